@@ -1,0 +1,3 @@
+from soilrig.cli import main
+
+main()

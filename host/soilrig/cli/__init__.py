@@ -1,0 +1,40 @@
+"""The command line. Each module in `commands/` has `register(app)`, and imports heavy things inside its commands."""
+
+import pkgutil
+import sys
+from importlib import import_module
+
+import typer
+
+from soilrig.cli import commands
+from soilrig.errors import SoilrigError
+
+
+def build() -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+    @app.callback()
+    def soilrig() -> None:
+        """Run soil tests on a rig, and turn their readings into results."""
+
+    for module in pkgutil.iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}").register(app)
+    return app
+
+
+def main() -> None:
+    # A redirected stream on Windows is in a code page that has no φ or ε.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        build()()
+    except SoilrigError as error:
+        print(f"soilrig: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(
+            f"soilrig: {place}{error.strerror or error}; check the path, its permissions and the disk", file=sys.stderr
+        )
+        sys.exit(2)

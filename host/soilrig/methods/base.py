@@ -1,0 +1,46 @@
+"""What a method gives the rest of the product."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from soilrig.plans import Plan
+from soilrig.readings import Readings
+from soilrig.results import Result
+from soilrig.rig import RigInfo
+from soilrig.sheet.base import Sheet, Specimen
+from soilrig.text import Text
+
+if TYPE_CHECKING:
+    from soilrig.sim.plant import Bench
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One line of an audit: a clause of the standard, and whether the log meets it."""
+
+    clause: str
+    passed: bool
+    message: Text
+
+
+@dataclass(frozen=True)
+class Method:
+    """The callables get the method's own sheet and specimen classes. A calculation has no `plan`."""
+
+    name: str
+    title: Text
+    standard: Text
+    sheet: type[Sheet]
+    template: Callable[[str | None], str]  # a commented sheet for a scheme, or for the usual one
+    process: Callable[[Any], Result]
+    schemes: Sequence[str] = ()
+    plan: Callable[[Any, Any, RigInfo], Plan] | None = None
+    simulate: "Callable[[Any], Bench] | None" = None
+    audit: Callable[[Any, Any, Readings], list[Finding]] | None = None  # the standard's tolerances, on one log
+    # The specimens to run, where that depends on how the earlier ones went. It is advanced after each
+    # test, and a Text from it is told to the operator. Without it, they are the sheet's, in order.
+    series: Callable[[Any], Iterator[Specimen | Text]] | None = None
+
+    def specimens(self, sheet: Sheet) -> Iterator[Specimen | Text]:
+        return self.series(sheet) if self.series else iter(sheet.specimen)

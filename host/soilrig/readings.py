@@ -1,0 +1,71 @@
+"""A specimen's readings as columns of numbers, wherever they came from."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+# Column name -> its dimension in `soilrig.units`.
+QUANTITIES: dict[str, str] = {
+    "time": "time",
+    "seq": "fraction",
+    "step": "fraction",
+    "axial_force": "force",
+    "normal_force": "force",
+    "shear_force": "force",
+    "axial_displacement": "length",
+    "vertical_displacement": "length",
+    "shear_displacement": "length",
+    "diameter_change": "length",
+    "volume_change": "volume",
+    "cell_pressure": "stress",
+    "back_pressure": "stress",
+    "pore_pressure": "stress",
+    "axial_stress": "stress",
+    "deviator_stress": "stress",
+    "normal_stress": "stress",
+    "shear_stress": "stress",
+    "axial_strain": "fraction",
+    "volumetric_strain": "fraction",
+    "shear_strain": "fraction",
+    "temperature": "temperature",
+}
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What a soilrig log knows beyond its readings. The documents are those of docs/wire.md."""
+
+    programme: dict[str, Any]
+    rig: dict[str, Any]
+    calibration: dict[str, Any]
+    events: list[dict[str, Any]]  # each with its "seq" and "t" in ms
+    started: str  # ISO 8601, by the host's clock
+    finished: bool
+    simulated: bool
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Columns of equal length in host units, as measured: no apparatus correction, no shift of zero."""
+
+    source: str
+    columns: dict[str, Floats]
+    stage: NDArray[np.str_] | None = None
+    log: Provenance | None = field(default=None, repr=False)
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
+
+    def __getitem__(self, name: str) -> Floats:
+        return self.columns[name]
+
+    def take(self, rows: slice | NDArray[Any]) -> "Readings":
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        return Readings(self.source, columns, None if self.stage is None else self.stage[rows], self.log)

@@ -1,0 +1,1 @@
+"""The sheet: a TOML file that describes a test."""

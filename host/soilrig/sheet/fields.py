@@ -1,0 +1,46 @@
+"""Types for a sheet's keys. Each reads a quantity with its unit, and holds a float in host units."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+from soilrig import units
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """Marks a float as a quantity; forms find the mark in a field's metadata."""
+
+    name: str
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(lambda text: units.parse(text, self.name), handler(source))
+
+
+class Section(BaseModel):
+    """A table of a sheet. Unknown keys are errors."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+Duration = Annotated[float, Field(gt=0), Dimension("time")]  # s
+Force = Annotated[float, Dimension("force")]  # N
+Length = Annotated[float, Dimension("length")]  # mm
+Size = Annotated[float, Field(gt=0), Dimension("length")]  # mm
+Area = Annotated[float, Field(gt=0), Dimension("area")]  # mm2
+Volume = Annotated[float, Dimension("volume")]  # cm3
+Stress = Annotated[float, Dimension("stress")]  # kPa
+PositiveStress = Annotated[float, Field(gt=0), Dimension("stress")]  # kPa
+Angle = Annotated[float, Dimension("angle")]  # deg
+Temperature = Annotated[float, Dimension("temperature")]  # degC
+Mass = Annotated[float, Field(gt=0), Dimension("mass")]  # g
+Density = Annotated[float, Field(gt=0), Dimension("density")]  # g/cm3
+Fraction = Annotated[float, Dimension("fraction")]  # 0.15 or "15 %"
+Speed = Annotated[float, Field(gt=0), Dimension("speed")]  # mm/min
+StrainRate = Annotated[float, Field(gt=0), Dimension("strain_rate")]  # 1/min
+Compliance = Annotated[float, Field(ge=0), Dimension("compliance")]  # mm/N
+Expansion = Annotated[float, Field(ge=0), Dimension("expansion")]  # cm3/kPa
+Diffusivity = Annotated[float, Field(gt=0), Dimension("diffusivity")]  # m2/yr
+Viscosity = Annotated[float, Field(gt=0), Dimension("viscosity")]  # MPa*h

@@ -1,0 +1,84 @@
+"""Criteria that end a stage. They work on a stream of readings, in integers and in bounded memory.
+
+The kind "still" is the class `Rule` in the module `still`; a new kind is a new module.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+MILLION = 1_000_000
+
+
+class Criterion:
+    """A rule's constructor raises KeyError, TypeError or ValueError for a wrong `spec`."""
+
+    def __init__(self, spec: "dict[str, Any]") -> None:
+        self.spec = spec
+
+    def signals(self) -> "list[str]":
+        """The signals that it reads."""
+        return [self.spec[key] for key in ("signal", "along") if key in self.spec]
+
+    def feed(self, t: int, values: "dict[str, int]") -> bool:
+        """Take a reading made `t` ms into the step, pauses aside, and say whether the rule is met at it."""
+        raise NotImplementedError
+
+    def wants(self, t: int, values: "dict[str, int]") -> bool:
+        """Whether these live values should be made a reading now. It must change nothing."""
+        return False
+
+    def gap(self) -> None:
+        """The test was paused: what comes next does not follow on from what came before."""
+
+    def next_step(self) -> bool:
+        """For a rule in `until`: a step has ended, and `t` starts again. True ends the repeat."""
+        return False
+
+    def evidence(self) -> "dict[str, Any]":
+        """A few integers that show how near it is, for the log and the console.
+
+        By convention "value" is compared with "needs"; both are in the units of "signal", over "window" ms.
+        """
+        return {}
+
+    def found(self) -> "dict[str, int]":
+        """Named values that later stages may use. Asked of every rule when its stage ends."""
+        return {}
+
+
+def make(spec: "dict[str, Any]") -> Criterion:
+    kind = spec["kind"]
+    try:
+        if not kind.replace("_", "").isalpha():
+            raise ImportError
+        rule: Criterion = __import__("soilcore.criteria." + kind, None, None, ["Rule"]).Rule(spec)
+    except (ImportError, AttributeError):
+        raise ValueError("unknown criterion %r" % (kind,))
+    return rule
+
+
+def positive(spec: "dict[str, Any]", key: str) -> int:
+    value = spec[key]
+    if not isinstance(value, int) or value <= 0:
+        raise ValueError("%s must be a positive integer" % key)
+    return value
+
+
+def median(a: int, b: int, c: int) -> int:
+    if a > b:
+        a, b = b, a
+    return a if c < a else b if c > b else c
+
+
+class Despiker:
+    """The median of the last three values; None until there are three."""
+
+    def __init__(self) -> None:
+        self._older: int | None = None
+        self._old: int | None = None
+
+    def feed(self, value: int) -> "int | None":
+        older, old = self._older, self._old
+        self._older, self._old = old, value
+        return None if older is None or old is None else median(older, old, value)
