@@ -1,0 +1,15 @@
+"""Simple shear, GOST R 71042-2023."""
+
+from soilrig.methods.base import Method
+from soilrig.methods.simple_shear.sheet import Sheet
+from soilrig.results import Result
+from soilrig.text import Text
+
+METHOD = Method(
+    name="simple-shear",
+    title=Text("Simple shear", "Простой сдвиг"),
+    standard=Text("GOST R 71042-2023", "ГОСТ Р 71042-2023"),
+    sheet=Sheet,
+    template=lambda scheme: "",
+    process=lambda sheet: Result("simple-shear"),
+)

@@ -1,0 +1,107 @@
+"""The simple-shear sheet. A key left out takes its value from `tables`."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from soilrig import units
+from soilrig.sheet import base
+from soilrig.sheet.fields import (
+    Angle,
+    Compliance,
+    Diffusivity,
+    Duration,
+    Force,
+    Fraction,
+    Length,
+    PositiveStress,
+    Section,
+    Size,
+    Speed,
+    Stress,
+)
+
+Scheme = Literal["CD", "CU", "UU", "CV"]
+Share = Annotated[Fraction, Field(gt=0, lt=1)]
+ROOT_MINUTES = "sqrt(min)"
+
+
+def _time_or_its_root(text: object) -> float:
+    """Seconds, from a time or from an abscissa of the root-time plot."""
+    if isinstance(text, str) and text.endswith(ROOT_MINUTES):
+        root = units.parse(text.removesuffix(ROOT_MINUTES) + "min", "time") / 60
+        return 60 * root * abs(root)
+    return units.parse(text, "time")
+
+
+Moment = Annotated[float, Field(ge=0), BeforeValidator(_time_or_its_root)]  # s
+
+
+class Apparatus(base.Apparatus):
+    box_type: Literal["I", "II"] = "I"
+    carriage_friction: Annotated[Force, Field(ge=0)] | None = None
+    compliance: Compliance | None = None
+    dead_load: Annotated[Force, Field(ge=0)] | None = None
+
+
+class Procedure(base.Procedure):
+    soak: bool = False
+    soak_time: Duration | None = None
+    saturated: bool = True
+    design_stress: PositiveStress | None = None
+    steps: Literal["table", "doubling"] = "table"
+    step_stresses: Sequence[PositiveStress] | None = None
+    step_hold: Duration | None = None
+    stabilisation_time: Duration | None = None
+    stabilisation_strain: Share | None = None
+    consolidated_elsewhere: bool = False
+    rate_from: Literal["t100", "table"] = "t100"
+    shear_rate: Speed | None = None
+    failure_time_factor: Annotated[float, Field(gt=0, le=1000)] = 13
+    failure_displacement: Size | None = None
+    rate_for_140_mm: Speed = 0.10
+    peak_drop: Share = 0.05
+    plateau_span: Share = 0.05
+    plateau_rise: Share = 0.005
+    shear_to_limit: bool = False
+
+
+class Reported(Section):
+    """What another lab drew through these points. It is printed beside the result, never used."""
+
+    phi: Angle | None = None
+    c: Stress | None = None
+
+
+class Sim(Section):
+    phi: Annotated[Angle, Field(ge=0, lt=60)] = 25
+    c: Annotated[Stress, Field(ge=0)] = 15
+    cu: PositiveStress | None = None
+    E: PositiveStress = 15_000
+    nu: Annotated[float, Field(ge=0, lt=0.5)] = 0.3
+    psi: Annotated[Angle, Field(gt=-30, lt=30)] | None = None
+    cv: Diffusivity | None = None
+    softening: Annotated[Fraction, Field(ge=0, lt=1)] | None = None
+
+
+class Specimen(base.Specimen):
+    normal_stress: PositiveStress | None = None
+    shear_stress: Annotated[Stress, Field(ge=0)] | None = None
+    pore_pressure: Stress | None = None
+    consolidation: str | None = None
+    consolidated_height: Size | None = None
+    modulus_range: tuple[Length, Length] | None = None
+    dilation_range: tuple[Length, Length] | None = None
+    root_time_range: tuple[Moment, Moment] | None = None
+    log_time_range: tuple[Moment, Moment] | None = None
+    secondary_range: tuple[Moment, Moment] | None = None
+
+
+class Sheet(base.Sheet):
+    scheme: Scheme = "CD"
+    apparatus: Apparatus = Field(default_factory=Apparatus)
+    procedure: Procedure = Field(default_factory=Procedure)
+    reported: Reported = Field(default_factory=Reported)
+    sim: Sim = Field(default_factory=Sim)
+    specimen: Sequence[Specimen] = ()
