@@ -1,0 +1,1 @@
+"""Readings and results for other programs: CSV, XLSX and AGS4."""

@@ -1,0 +1,71 @@
+"""What a log says about how a test went, as warnings on its result."""
+
+from datetime import date
+
+from soilrig.methods.common import about
+from soilrig.readings import Provenance, Readings
+from soilrig.reports.numbers import duration
+from soilrig.results import Notice, Result
+
+CALIBRATION_VALID_DAYS = 366
+
+
+def note_log(result: Result, specimen_id: str, readings: Readings) -> None:
+    """Warn of a test that was cut short or disturbed. `soilrig.process` calls it for all of `result.readings`."""
+    log = readings.log
+    if log is None:
+        return
+
+    def warn(code: str, en: str, ru: str) -> None:
+        notice = Notice(code, about(specimen_id, en, ru))
+        if notice not in result.warnings:
+            result.warnings.append(notice)
+
+    if not log.finished:
+        warn(
+            "unfinished",
+            "the log has no end, so these results are provisional; `soilrig run` rejoins the test.",
+            "запись не завершена, результаты предварительные; команда `soilrig run` продолжит запись.",
+        )
+    for event in log.events:
+        kind, when = event.get("event"), duration(event.get("t", 0) / 1000)
+        if kind == "end" and event.get("outcome") != "complete":
+            warn("stopped", f"the test was stopped early, at {when.en}.", f"испытание прервано через {when.ru}.")
+        elif kind == "alarm":
+            cause = " ".join(str(event[key]) for key in ("code", "part") if event.get(key))
+            warn("alarm", f"alarm ({cause}) at {when.en}.", f"аварийный останов ({cause}) через {when.ru}.")
+        elif kind == "reset":
+            warn(
+                "interrupted",
+                f"the controller restarted at {when.en}; the length of the gap is not known.",
+                f"контроллер перезапустился через {when.ru}; длительность перерыва неизвестна.",
+            )
+        elif kind == "operator" and event.get("action") == "skip":
+            warn(
+                "stage-skipped",
+                f"the operator ended a step at {when.en}, before its criterion was met.",
+                f"оператор завершил ступень через {when.ru}, до выполнения критерия.",
+            )
+    if stale := ", ".join(stale_calibrations(log)):
+        warn(
+            "calibration-overdue",
+            f"calibration was over a year old at the test: {stale}.",
+            f"на день испытания с градуировки прошло больше года: {stale}.",
+        )
+
+
+def calibration_dates(log: Provenance) -> dict[str, date]:
+    """The date of each sensor's and each apparatus run's calibration, where it has one."""
+    dates = {}
+    for group in ("sensors", "apparatus"):
+        for name, entry in log.calibration.get(group, {}).items():
+            try:
+                dates[name] = date.fromisoformat(str(entry.get("date"))[:10])
+            except ValueError:
+                continue
+    return dates
+
+
+def stale_calibrations(log: Provenance) -> list[str]:
+    tested = date.fromisoformat(log.started[:10])
+    return [name for name, made in calibration_dates(log).items() if (tested - made).days > CALIBRATION_VALID_DAYS]

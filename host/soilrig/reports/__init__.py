@@ -1,0 +1,1 @@
+"""Results for people: rounded numbers, plots, the terminal's tables and the protocol."""

@@ -1,0 +1,138 @@
+"""Draws a result's figures with matplotlib. No window is opened and no global setting is changed."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+import numpy as np
+
+from soilrig.readings import Floats
+from soilrig.results import Axis, Figure, Plot, Result, Series
+from soilrig.text import Language, say
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Told apart by colour-blind readers; the markers tell them apart on a black-and-white copy.
+COLOURS = ("#0b5394", "#c5410b", "#1b7f4b", "#8e44ad", "#a67c00", "#2a9db5", "#b0305c", "#555555")
+MARKERS = "osD^vP<>"
+MOST_POINTS = 2000
+WIDTH_IN = 6.7  # the text width of an A4 page
+FONT_PT = 8.5
+
+
+def render(
+    figure: Figure, language: Language, path: Path | str | BinaryIO, *, kind: str | None = None, titled: bool = True
+) -> None:
+    """Write a figure as PNG, SVG or PDF: by the path's suffix, or by `kind` for a stream."""
+    from matplotlib.figure import Figure as Canvas
+
+    columns = max(1, min(figure.columns, len(figure.plots)))
+    rows = max(1, -(-len(figure.plots) // columns))
+    tall = any(plot.drawing for plot in figure.plots)
+    row_in = 4.4 if tall and rows == 1 else 3.3 if columns == 1 and rows == 1 else 2.9
+    canvas = Canvas(figsize=(WIDTH_IN, min(row_in * rows, 8.6) + 0.3 * titled), layout="constrained")
+    if titled:
+        canvas.suptitle(figure.title.say(language), fontsize=FONT_PT + 1.5, parse_math=False, wrap=True)
+    for place, plot in enumerate(figure.plots, 1):
+        _draw(canvas.add_subplot(rows, columns, place), plot, language)
+    canvas.savefig(path, format=kind, dpi=150)
+
+
+def save_all(result: Result, language: Language, folder: Path) -> list[Path]:
+    """Write every figure of a result into a folder, as PNG."""
+    from soilrig.export.files import safe_names
+
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = [folder / f"{name}.png" for name in safe_names([figure.key for figure in result.figures])]
+    for figure, path in zip(result.figures, paths, strict=True):
+        render(figure, language, path)
+    return paths
+
+
+def thinned(series: Series, most: int = MOST_POINTS) -> tuple[Floats, Floats]:
+    """At most about `most` points of a series, with its ends and the extremes of each stretch kept."""
+    x, y = np.asarray(series.x, dtype=np.float64), np.asarray(series.y, dtype=np.float64)
+    if len(x) <= most:
+        return x, y
+    size = -(-len(x) // (most // 2))
+    blocks = np.pad(y, (0, -len(y) % size), mode="edge").reshape(-1, size)
+    starts = np.arange(len(blocks)) * size
+    rows = np.concatenate(([0, len(x) - 1], starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)))
+    rows = np.unique(np.minimum(rows, len(x) - 1))
+    return x[rows], y[rows]
+
+
+def _draw(axes: "Axes", plot: Plot, language: Language) -> None:
+    handles, names = [], []
+    for place, series in enumerate(plot.series):
+        handle = _trace(axes, series, place if series.colour is None else series.colour)
+        if name := say(series.label, language):
+            handles.append(handle)
+            names.append(name)
+    for span in plot.spans:
+        axes.axvspan(span.low, span.high, color=COLOURS[(span.colour or 0) % len(COLOURS)], alpha=0.09, linewidth=0)
+    for label in plot.labels:
+        axes.annotate(
+            say(label.words, language),
+            (label.x, label.y),
+            xytext=(0, 0) if plot.drawing else (3, 3),
+            textcoords="offset points",
+            ha="center" if plot.drawing else "left",
+            va="center" if plot.drawing else "baseline",
+            fontsize=FONT_PT,
+            parse_math=False,
+        )
+    _scale(axes, "x", plot.x, language)
+    _scale(axes, "y", plot.y, language)
+    if plot.equal_scales:
+        axes.set_aspect("equal", adjustable="box")
+    if plot.drawing:
+        axes.set_axis_off()
+    else:
+        axes.grid(color="#d9d9d9", linewidth=0.5)
+        axes.set_axisbelow(True)
+        axes.tick_params(which="both", labelsize=FONT_PT - 0.5)
+    if handles:
+        legend = axes.legend(handles, names, fontsize=FONT_PT - 1, framealpha=0.85, ncols=1 + (len(names) - 1) // 8)
+        legend.set_in_layout(False)
+        for words in legend.get_texts():
+            words.set_parse_math(False)
+
+
+def _trace(axes: "Axes", series: Series, number: int) -> Any:
+    x, y = thinned(series)
+    colour = COLOURS[number % len(COLOURS)]
+    if series.style == "fill":
+        return axes.fill(x, y, color=colour, alpha=0.18, linewidth=0)[0]
+    return axes.plot(
+        x,
+        y,
+        color=colour,
+        linestyle={"points": "none", "dashed": "--"}.get(series.style, "-"),
+        linewidth=1.0 if series.style == "dashed" else 1.3,
+        marker=MARKERS[number % len(MARKERS)] if "points" in series.style else "none",
+        markersize=5 if len(x) <= 12 else 3 if len(x) <= 100 else 1.5,
+    )[0]
+
+
+def _scale(axes: "Axes", which: str, axis: Axis, language: Language) -> None:
+    from matplotlib import ticker
+
+    scale = getattr(axes, f"{which}axis")
+
+    def spell(value: float, _: object) -> str:
+        digits = f"{value + 0.0:.8g}" if axis.log or abs(value) > 1e-15 else "0"
+        return (digits.replace(".", ",") if language == "ru" else digits).replace("-", "−")
+
+    if axis.log:
+        getattr(axes, f"set_{which}scale")("log")
+        low, high = sorted(scale.get_view_interval())
+        if high < 30 * low:
+            scale.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if high > 4 * low else ticker.MaxNLocator(6))
+        scale.set_minor_formatter(ticker.NullFormatter())
+    scale.set_major_formatter(ticker.FuncFormatter(spell))
+    scale.set_label_text(say(axis.label, language), fontsize=FONT_PT, parse_math=False)
+    if axis.limits != (None, None):
+        getattr(axes, f"set_{which}lim")(*axis.limits)
+    if axis.inverted:
+        scale.set_inverted(True)
