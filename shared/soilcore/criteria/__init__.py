@@ -3,11 +3,11 @@
 The kind "still" is the class `Rule` in the module `still`; a new kind is a new module.
 """
 
+from soilcore.integers import MILLION as MILLION
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
-
-MILLION = 1_000_000
 
 
 class Criterion:
@@ -28,12 +28,23 @@ class Criterion:
         """Whether these live values should be made a reading now. It must change nothing."""
         return False
 
+    def interval(self) -> int:
+        """The longest time between readings that it can work with, or 0. The schedule keeps to it."""
+        return 0
+
     def gap(self) -> None:
         """The test was paused: what comes next does not follow on from what came before."""
 
     def next_step(self) -> bool:
         """For a rule in `until`: a step has ended, and `t` starts again. True ends the repeat."""
         return False
+
+    def memory(self) -> "Any":
+        """For a rule in `until`: what it has learnt from the finished steps, as JSON data, to outlive a reset."""
+        return None
+
+    def recall(self, memory: "Any") -> None:
+        """Take back what `memory` gave."""
 
     def evidence(self) -> "dict[str, Any]":
         """A few integers that show how near it is, for the log and the console.
@@ -62,6 +73,13 @@ def positive(spec: "dict[str, Any]", key: str) -> int:
     value = spec[key]
     if not isinstance(value, int) or value <= 0:
         raise ValueError("%s must be a positive integer" % key)
+    return value
+
+
+def integer(spec: "dict[str, Any]", key: str) -> int:
+    value = spec.get(key, 0)
+    if not isinstance(value, int):
+        raise ValueError("%s must be an integer" % key)
     return value
 
 

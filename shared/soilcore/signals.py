@@ -1,0 +1,161 @@
+"""From counts to the signals that regulators and criteria use (docs/programmes.md), in integers."""
+
+from soilcore.integers import MILLION, interpolate, per_million, scale
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# A derived signal -> the sensors that it cannot do without, and those that it uses where the rig has them.
+DERIVED: "dict[str, tuple[str, str]]" = {
+    "shortening": ("axial_displacement", "axial_force"),
+    "axial_strain": ("axial_displacement", "axial_force"),
+    "volumetric_strain": ("volume_change", "cell_pressure"),
+    "slip": ("shear_displacement", ""),
+    "net_force": ("axial_force", "cell_pressure"),
+    "axial_stress": ("axial_force", "cell_pressure"),
+    "net_shear": ("shear_force", ""),
+    "shear_stress": ("shear_force", ""),
+    "stress_ratio": ("", "axial_force shear_force cell_pressure pore_pressure"),
+}
+AREA_SENSORS: "dict[str, tuple[str, str]]" = {
+    "fixed": ("", ""),
+    "volume": ("axial_displacement", "volume_change"),
+    "diameter": ("diameter_change", ""),
+    "widening": ("axial_displacement", ""),
+}
+LEAST_STRESS_PA = 1000  # a ratio's denominator; below it the ratio is noise
+MOST_STRAIN = 900_000
+
+
+def circle(diameter_nm: int) -> int:
+    """The area, in 0.001 mm². 355/452 is π/4 to seven digits."""
+    return max(1, diameter_nm * diameter_nm * 355 // 452_000_000_000)
+
+
+class Signals:
+    """`values` depends only on the datums and the latest counts, so a log gives the same ones again."""
+
+    def __init__(self, specimen: "dict[str, Any]", channels: "list[dict[str, Any]]") -> None:
+        self.names: list[str] = [channel["name"] for channel in channels]
+        self._lines = [(c["name"], c["zero"], c["gain"][0], c["gain"][1]) for c in channels]
+        self._counts: list[int | None] = [None] * len(channels)
+        self.values: dict[str, int] = dict.fromkeys(self.names + list(DERIVED), 0)
+        self._specimen = specimen
+        self._diameter: int = specimen["diameter"]
+        self._rule: dict[str, Any] = specimen.get("area", {"rule": "fixed"})
+        self._rod_area: int = specimen.get("rod_area", 0)
+        self._offset: int = specimen.get("dead_load", 0) - specimen.get("rod_friction", 0)
+        self._carriage: int = specimen.get("carriage_friction", 0)
+        self._compliance = specimen.get("compliance")
+        self._expansion = specimen.get("cell_expansion")
+        self._uplift = self._uplift_at = self._bend = self._bend_at = 0
+        self.first_area = self.area = circle(self._diameter)
+        height: int = specimen["height"]
+        volume = self.first_area * height // MILLION
+        self.set_datums({"axial": 0, "volume": 0, "shear": 0, "width": 0, "height": height, "size": volume})
+
+    def sensors(self, signal: str) -> "list[str]":
+        """The sensors behind a signal. A name that is not in `names` is one that the rig lacks."""
+        needed, useful = DERIVED.get(signal, (signal, ""))
+        if signal == "axial_stress":
+            more = AREA_SENSORS[self._rule["rule"]]
+            needed, useful = needed + " " + more[0], useful + " " + more[1]
+        return needed.split() + [name for name in useful.split() if name in self.names]
+
+    def set_datums(self, datums: "dict[str, int]") -> None:
+        """Zeros of the axial, volume, shear and diameter gauges, and the specimen's height and volume there."""
+        self.datums = datums
+        self._height_um = max(1, datums["height"] // 1000)
+        self._size = max(1, datums["size"] // 1000)
+        self._area_key = (None, None)
+        self._derive()
+
+    def datums_here(self, names: "list[str]", seated: bool) -> "dict[str, int]":
+        """The datums, with these moved to the present. `seated`: the axial travel so far was not the specimen's."""
+        datums = dict(self.datums)
+        values = self.values
+        if seated or "axial" in names:
+            datums["axial"] += values["shortening"]
+            if not seated:
+                datums["height"] -= values["shortening"]
+        if "volume" in names:
+            datums["volume"] += self._lost
+            datums["size"] -= self._lost
+        if "shear" in names:
+            datums["shear"] += values["slip"]
+        return datums
+
+    def first_datums(self) -> "dict[str, int]":
+        datums = self.datums_here(["volume", "shear"], True)
+        datums["size"] = self.datums["size"]
+        datums["width"] = self.values.get("diameter_change", 0)
+        return datums
+
+    def update(self, counts: "list[int | None]") -> None:
+        """A sensor that gives None keeps its last value: a stage that needs it does not run."""
+        values, seen, lines = self.values, self._counts, self._lines
+        changed = False
+        for index in range(len(seen)):
+            count = counts[index]
+            if count is not None and count != seen[index]:
+                seen[index] = count
+                name, zero, numerator, denominator = lines[index]
+                values[name] = scale(count - zero, numerator, denominator)
+                changed = True
+        if changed:
+            self._derive()
+
+    def _derive(self) -> None:
+        values, datums = self.values, self.datums
+        get = values.get
+        force, cell = get("axial_force", 0), get("cell_pressure", 0)
+        # The two corrections need long integers, so they are renewed only every 0.25 N and 16 Pa.
+        if self._compliance and force >> 8 != self._bend_at:
+            self._bend_at = force >> 8
+            self._bend = interpolate(self._compliance, force >> 8 << 8) if force >> 8 else 0
+        if self._rod_area and cell >> 4 != self._uplift_at:
+            self._uplift_at = cell >> 4
+            self._uplift = (cell >> 4 << 4) * self._rod_area // MILLION
+        values["shortening"] = shortening = get("axial_displacement", 0) - self._bend - datums["axial"]
+        values["axial_strain"] = strain = scale(shortening, 1000, self._height_um)
+        lost = get("volume_change", 0) - datums["volume"]
+        if self._expansion:
+            lost -= interpolate(self._expansion, cell)
+        self._lost = lost
+        values["volumetric_strain"] = volumetric = scale(lost, 1000, self._size)
+        self._renew_area(strain >> 5, volumetric >> 5, get("diameter_change", 0) - datums["width"])
+        values["net_force"] = net = force + self._offset - self._uplift
+        values["axial_stress"] = stress = per_million(net, self.area)
+        pore = get("pore_pressure", 0)
+        if "shear_force" in values:
+            values["slip"] = get("shear_displacement", 0) - datums["shear"]
+            values["net_shear"] = shear = values["shear_force"] - self._carriage
+            values["shear_stress"] = tau = per_million(shear, self.first_area)
+            values["stress_ratio"] = per_million(tau, max(stress - pore, LEAST_STRESS_PA))
+        else:
+            values["stress_ratio"] = MILLION + per_million(stress, max(cell - pore, LEAST_STRESS_PA))
+
+    def _renew_area(self, strain_32: int, volumetric_32: int, widening: int) -> None:
+        """Strains come in units of 32 millionths, so that noise seldom asks for the long arithmetic."""
+        rule = self._rule["rule"]
+        other = widening >> 10 if rule == "diameter" else volumetric_32
+        if rule == "fixed" or (self._area_key[0] == strain_32 and self._area_key[1] == other):
+            return
+        self._area_key: tuple[int | None, int | None] = (strain_32, other)
+        strain = min(strain_32 << 5, MOST_STRAIN)
+        if rule == "volume":
+            volume = self.datums["size"] * (MILLION - (other << 5))
+            self.area = max(1, volume * 1000 // (self._height_um * (MILLION - strain)))
+            return
+        if rule == "diameter":
+            growth = MILLION + per_million(other << 10, self._diameter)
+        else:
+            growth = max(MILLION, self._rule["slope"] * strain // MILLION + self._rule["offset"])
+        step = self._rule.get("step")
+        if step:
+            reached = MILLION
+            while reached + reached * step // MILLION <= growth:
+                reached += reached * step // MILLION
+            growth = reached
+        self.area = circle(self._diameter * growth // MILLION)
