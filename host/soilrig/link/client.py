@@ -1,0 +1,202 @@
+"""Commands to a board, each run at most once, and the records that arrive between their replies."""
+
+import base64
+import json
+import secrets
+import time
+from binascii import crc32
+from collections import deque
+from typing import TYPE_CHECKING, Any, Self
+
+from soilcore import wire
+from soilrig.errors import SoilrigError
+from soilrig.link import home, lines
+from soilrig.link.lines import Record, Reply
+from soilrig.link.transport import LinkDown, Transport
+from soilrig.link.words import Refusal
+
+if TYPE_CHECKING:
+    from soilrig.rig import RigInfo
+
+READ_ONLY = ("hello", "status", "get")
+RESEND_S = 0.7
+FEWEST_SENDS = 6  # a host that wakes from sleep finds its time up, and has yet to give the board a chance
+PATIENCE_S = 10.0
+LONGEST_DOCUMENT = 64_000
+
+
+class Commands:
+    """What can be asked of a rig, whether this process holds its port or another one does."""
+
+    hello: dict[str, Any]
+    target: str
+
+    def command(self, do: str, /, **arguments: Any) -> dict[str, Any]:
+        """Run a command of docs/wire.md and return its reply. Raises Refusal or LinkDown."""
+        raise NotImplementedError
+
+    def wait(self, seconds: float) -> None:
+        """Let the rig's time pass."""
+        time.sleep(seconds)
+
+    def close(self) -> None:
+        pass
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def name(self) -> str:
+        return str(self.hello.get("name") or self.target)
+
+    @property
+    def identity(self) -> str:
+        return str(self.hello["identity"])
+
+    def status(self, part: str | None = None) -> dict[str, Any]:
+        return self.command("status", part=part) if part else self.command("status")
+
+    def document(self, name: str) -> dict[str, Any]:
+        """The board's `rig` or `calibration`; empty if it has none."""
+        try:
+            return dict(json.loads(self.download(name) or b"{}"))
+        except (ValueError, TypeError):
+            raise SoilrigError(
+                f"{self.name}: the board's {name} is damaged; flash the board again",
+                f"{self.name}: документ {name} в контроллере повреждён; прошейте контроллер заново",
+            ) from None
+
+    def download(self, name: str) -> bytes:
+        data = b""
+        while len(data) < LONGEST_DOCUMENT:
+            part = base64.b64decode(self.command("get", name=name, at=len(data)).get("data", ""))
+            if not part:
+                break
+            data += part
+        return data
+
+    def rig_info(self) -> "RigInfo":
+        from soilrig.rig import RigInfo
+
+        return RigInfo(self.document("rig"), self.document("calibration"))
+
+    def upload(self, data: bytes, do: str, /, **arguments: Any) -> dict[str, Any]:
+        """Send `data`, then the command that uses it."""
+        for at in range(0, len(data), wire.CHUNK):
+            self.command("put", at=at, data=base64.b64encode(data[at : at + wire.CHUNK]).decode())
+        return self.command(do, crc=crc32(data), **arguments)
+
+    def calibrate(self, calibration: dict[str, Any]) -> None:
+        self.upload(json.dumps(calibration, separators=(",", ":")).encode(), "calibrate")
+
+
+class Client(Commands):
+    """Holds a transport, and closes it. For one thread at a time."""
+
+    def __init__(self, transport: Transport, patience_s: float = PATIENCE_S, host: str | None = None) -> None:
+        self.transport = transport
+        self.target = transport.target
+        self.hello = {}
+        self.patience_s = patience_s
+        # One that falls off the front is asked for again, like any that the line loses.
+        self.records: deque[Record] = deque(maxlen=8 * wire.WINDOW)
+        self._host = host or home.host_token()
+        self._splitter = wire.Splitter()
+        self._id = secrets.randbelow(1_000_000)  # so that a reply to an earlier client is not taken for ours
+        try:
+            self.greet()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self.transport.close()
+
+    def greet(self) -> None:
+        hello, _ = self._exchange({"do": "hello"})
+        if hello.get("protocol") != wire.PROTOCOL:
+            raise _other_protocol(self.target, hello.get("protocol"))
+        if not isinstance(hello.get("next"), int) or "boot" not in hello or "identity" not in hello:
+            raise self._silent()
+        if self.hello and hello["identity"] != self.hello["identity"]:
+            raise LinkDown(
+                f"{self.target}: another board has taken this port; plug {self.name} back in",
+                f"{self.target}: на этом порту теперь другой контроллер; подключите обратно {self.name}",
+            )
+        self.hello = hello
+        self._id = max(self._id, hello["next"])
+
+    def command(self, do: str, /, **arguments: Any) -> dict[str, Any]:
+        request = {**arguments, "do": do, "host": self._host}
+        reply, sends = self._exchange(request if do in READ_ONLY else request | {"boot": self.hello["boot"]})
+        if reply.get("error") == "stale":
+            # The board has restarted. A command that went out twice may have run just before that.
+            self.greet()
+            if sends == 1 or do in ("follow", "put"):
+                reply, _ = self._exchange(request | {"boot": self.hello["boot"]})
+        if "error" in reply:
+            raise Refusal(self.name, do, str(reply["error"]), str(reply.get("detail") or ""))
+        return reply
+
+    def acknowledge(self, seq: int, test: str) -> None:
+        self.transport.write(b"\n" + wire.encode("A", seq, test))
+
+    def listen(self) -> list[Reply]:
+        """Read once. Records are added to `records`."""
+        replies = []
+        for line in self._splitter.feed(self.transport.read()):
+            item = lines.parse(line)
+            if isinstance(item, Record):
+                self.records.append(item)
+            elif item:
+                replies.append(item)
+        return replies
+
+    def wait(self, seconds: float) -> None:
+        until = self.transport.now() + seconds
+        while self.transport.now() < until:
+            self.listen()
+
+    def _exchange(self, request: dict[str, Any]) -> tuple[dict[str, Any], int]:
+        """The reply, and how many times the request went out."""
+        self._id += 1
+        try:
+            line = b"\n" + wire.encode("C", self._id, json.dumps(request, separators=(",", ":")))
+        except ValueError:
+            raise Refusal(self.name, request["do"], "bad-request", "too long") from None
+        now = self.transport.now
+        deadline, sends = now() + self.patience_s, 0
+        resend_s = min(RESEND_S, self.patience_s / FEWEST_SENDS)
+        while sends < FEWEST_SENDS or now() < deadline:
+            self.transport.write(line)
+            sends += 1
+            again, reads = now() + resend_s, 0
+            while now() < again or reads < 2:
+                reads += 1
+                for reply in self.listen():
+                    if reply.id == self._id:
+                        return reply.fields, sends
+        raise self._silent()
+
+    def _silent(self) -> LinkDown:
+        return LinkDown(
+            f"{self.target}: no soilrig board answers; check the port, the cable and the power, "
+            "and on a new board run `soilrig flash`",
+            f"{self.target}: контроллер soilrig не отвечает; проверьте порт, кабель и питание, "
+            "а новый контроллер прошейте командой `soilrig flash`",
+        )
+
+
+def _other_protocol(target: str, protocol: object) -> SoilrigError:
+    if isinstance(protocol, int) and protocol > wire.PROTOCOL:
+        en, ru = "upgrade soilrig on this computer", "обновите soilrig на этом компьютере"
+    else:
+        en = "finish any test with the soilrig that began it, then run `soilrig flash`"
+        ru = "завершите испытание той версией soilrig, которой оно начато, затем выполните `soilrig flash`"
+    return SoilrigError(
+        f"{target}: the board speaks protocol {protocol}, and this soilrig speaks {wire.PROTOCOL}; {en}",
+        f"{target}: контроллер работает по протоколу {protocol}, а эта версия soilrig — по {wire.PROTOCOL}; {ru}",
+    )

@@ -1,0 +1,88 @@
+"""From what the user calls a rig to a client, and back to the same board after the link has broken."""
+
+from soilrig.errors import SoilrigError
+from soilrig.link import discovery, home
+from soilrig.link.client import PATIENCE_S, Client, Commands
+from soilrig.link.relay import Relay, held, holders
+from soilrig.link.transport import LinkDown, SerialTransport, Stream, Transport
+
+SIM = "sim"
+
+
+def connect(rig: str | Stream | None, *, relay: bool = True, patience_s: float = PATIENCE_S) -> Commands:
+    """Reach a rig by port, URL, name or identity, or on an open stream; None is the only rig there is.
+
+    If another soilrig on this computer holds the port, commands pass through it, unless `relay` is false.
+    """
+    rig = _only_rig() if rig is None else rig
+    holder = _holder(rig) if relay and isinstance(rig, str) else None
+    return holder or open_client(rig, patience_s)
+
+
+def open_client(rig: str | Stream, patience_s: float = PATIENCE_S) -> Client:
+    """Take the port itself."""
+    if not isinstance(rig, str):
+        return Client(Transport(rig, SIM if hasattr(rig, "now_ms") else "rig"), patience_s)
+    if _holder(rig):
+        raise held(rig)
+    if rig == SIM:
+        raise SoilrigError(
+            "sim: this rig exists only while `soilrig run --rig sim` runs; for one that lasts, start `soilrig sim` "
+            "and give its socket:// address",
+            "sim: эта установка существует, только пока работает `soilrig run --rig sim`; для постоянной запустите "
+            "`soilrig sim` и укажите её адрес socket://",
+        )
+    client = Client(SerialTransport(discovery.find_port(rig)), patience_s)
+    home.remember("rigs", client.name, identity=client.identity, target=client.target)
+    return client
+
+
+def reopen(rig: str | Stream, old: Client, search: bool) -> Client:
+    """The board that `old` spoke to: on the same port or, with `search`, on any. Raises LinkDown until it is back."""
+    old.close()  # a port that is still open comes back under another name
+    if not isinstance(rig, str):
+        return _same_board(old, Client(Transport(rig, old.target), old.patience_s))
+    try:
+        return _same_board(old, Client(SerialTransport(old.target), discovery.PROBE_S))
+    except LinkDown:
+        if not search or "://" in old.target:
+            raise
+        moved = [rig for rig in discovery.find_rigs() if rig.identity == old.identity and rig.target != old.target]
+        if not moved:
+            raise
+    return _same_board(old, Client(SerialTransport(moved[0].target), discovery.PROBE_S))
+
+
+def _same_board(old: Client, new: Client) -> Client:
+    if new.identity != old.identity:
+        new.close()
+        raise LinkDown(
+            f"{new.target}: {new.name} ({new.identity}) is on this port, not {old.name} ({old.identity}); "
+            "plug that one back in",
+            f"{new.target}: на этом порту {new.name} ({new.identity}), а не {old.name} ({old.identity}); "
+            "подключите прежнюю установку",
+        )
+    new.patience_s = old.patience_s
+    return new
+
+
+def _holder(rig: str) -> Relay | None:
+    found = [h for h in holders() if rig in (h.name, h.identity) or discovery.same_address(rig, h.target)]
+    if len(found) > 1:
+        listing = ", ".join(f"{holder.identity} ({holder.target})" for holder in found)
+        raise SoilrigError(
+            f"{rig}: several rigs answer to this: {listing}; give the identity or the port",
+            f"{rig}: так называются несколько установок: {listing}; укажите идентификатор или порт",
+        )
+    return found[0] if found else None
+
+
+def _only_rig() -> str:
+    rigs = discovery.find_rigs()
+    if len(rigs) == 1:
+        return rigs[0].target
+    listing = ", ".join(f"{rig.name} ({rig.target})" for rig in rigs)
+    raise SoilrigError(
+        f"--rig: say which rig, by its port or name (found: {listing or 'none'})",
+        f"--rig: укажите порт или имя установки (найдены: {listing or 'нет'})",
+    )

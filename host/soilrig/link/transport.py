@@ -1,0 +1,118 @@
+"""Byte streams to a board: a serial port, a pyserial URL, or an object in this process."""
+
+import os
+import time
+from contextlib import suppress
+from typing import Protocol
+
+import serial
+
+from soilrig.errors import SoilrigError
+
+BAUD = 115_200
+READ_SIZE = 16_384
+SHORTEST_NAP_S, LONGEST_NAP_S = 0.002, 0.05
+SCHEMES = ("socket", "rfc2217")
+SILICON_LABS = 0x10C4
+
+
+class LinkDown(SoilrigError):
+    """The port cannot be opened, has gone, or the board does not answer."""
+
+
+class Stream(Protocol):
+    """What a rig in this process offers. `read` may return nothing; a broken stream raises OSError.
+
+    One that runs on a virtual clock also has `now_ms`, and lets time pass only while it is read.
+    """
+
+    def read(self, size: int, /) -> bytes: ...
+    def write(self, data: bytes, /) -> int | None: ...
+    def close(self) -> None: ...
+
+
+class Transport:
+    """A stream that somebody else opened, and will close."""
+
+    def __init__(self, stream: Stream, target: str) -> None:
+        self.target = target
+        self.virtual = hasattr(stream, "now_ms")
+        self._stream = stream
+        self._nap_s = SHORTEST_NAP_S
+
+    def now(self) -> float:
+        """Seconds on a clock that never jumps, for timeouts."""
+        return getattr(self._stream, "now_ms", 0) / 1000 if self.virtual else time.monotonic()
+
+    def read(self) -> bytes:
+        """What has arrived. With nothing there, it naps first: briefly after traffic, longer on a quiet line."""
+        try:
+            data = self._stream.read(READ_SIZE)
+        except OSError as error:
+            raise self._gone(error) from None
+        if data:
+            self._nap_s = SHORTEST_NAP_S
+        elif not self.virtual:
+            time.sleep(self._nap_s)
+            self._nap_s = min(self._nap_s * 3, LONGEST_NAP_S)
+        return data
+
+    def write(self, data: bytes) -> None:
+        self._nap_s = SHORTEST_NAP_S
+        try:
+            self._stream.write(data)
+        except OSError as error:
+            raise self._gone(error) from None
+
+    def close(self) -> None:
+        pass
+
+    def _gone(self, cause: OSError) -> LinkDown:
+        return LinkDown(
+            f"{self.target}: the link broke ({cause}); check the cable and the board's power",
+            f"{self.target}: связь оборвалась ({cause}); проверьте кабель и питание контроллера",
+        )
+
+
+class SerialTransport(Transport):
+    def __init__(self, target: str) -> None:
+        scheme, is_url, _ = target.partition("://")
+        if is_url and scheme.lower() not in SCHEMES:
+            raise SoilrigError(
+                f"{target}: a rig's URL is socket://HOST:PORT or rfc2217://HOST:PORT",
+                f"{target}: адрес установки должен иметь вид socket://УЗЕЛ:ПОРТ или rfc2217://УЗЕЛ:ПОРТ",
+            )
+        try:
+            super().__init__(_open(target), target)
+        except (OSError, ValueError) as error:
+            raise LinkDown(
+                f"{target}: cannot be opened ({error}); check the name and the cable, close any other program that "
+                "uses it, and on Linux join the dialout group",
+                f"{target}: не открывается ({error}); проверьте имя и кабель, закройте другие программы, занявшие "
+                "порт, а в Linux войдите в группу dialout",
+            ) from None
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._stream.close()
+
+
+def _open(target: str) -> serial.Serial:
+    """Open with DTR and RTS both set: an ESP32 is reset while RTS is set and DTR is not."""
+    port = serial.serial_for_url(target, do_not_open=True, baudrate=BAUD, timeout=0, exclusive=True)
+    if not target.lower().startswith("rfc2217"):  # which has no write timeout
+        port.write_timeout = 2
+    # Windows' CP210x driver may raise RTS first as it opens, so there they are raised afterwards, in order.
+    by_hand = os.name == "nt" and _vendor(target) == SILICON_LABS
+    port.dtr = port.rts = not by_hand
+    port.open()
+    if by_hand:
+        port.dtr = True
+        port.rts = True
+    return port
+
+
+def _vendor(target: str) -> int | None:
+    from serial.tools import list_ports
+
+    return next((port.vid for port in list_ports.comports() if port.device.lower() == target.lower()), None)

@@ -1,0 +1,7 @@
+"""The log: one append-only SQLite file for each specimen, beside its sheet (docs/log.md)."""
+
+from soilrig.store.columns import read_log
+from soilrig.store.log import Log
+from soilrig.store.paths import log_path
+
+__all__ = ["Log", "log_path", "read_log"]

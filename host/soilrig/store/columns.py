@@ -1,0 +1,92 @@
+"""A log's readings as columns in host units."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from soilrig.readings import QUANTITIES, Floats, Provenance, Readings
+from soilrig.store import schema
+from soilrig.store.log import BATCH, Log
+
+# Core units in one host unit of each dimension (docs/programmes.md).
+CORE_PER_HOST = {"time": 1e3, "force": 1e3, "length": 1e6, "stress": 1e3, "volume": 1e6, "temperature": 1e3}
+
+# SQLite joins a batch into CSV and numpy parses it, so no Python object is made for a row.
+_BATCH_AS_CSV = """SELECT group_concat(seq || ',' || t || ',' || substr(body, 3), char(10))
+    FROM entries WHERE n BETWEEN ? AND ? AND kind = 'R'"""
+
+
+def read_log(path: str | Path, after: int = 0) -> Readings:
+    """The readings of a log, finished or still growing; with `after`, only those with a higher `seq`.
+
+    A sensor's reading is NaN while it has a fault.
+    """
+    with Log(path) as log:
+        documents = log.documents
+        # The end is fixed before the events are read, so that every reading taken has its stage among them.
+        ((last,),) = log.query("SELECT max(n) FROM entries")
+        events = log.events()
+        try:
+            channels = channels_of(log, events)
+            columns = _columns(log, channels, after, last)
+            stage, columns["step"] = _stages(events, columns["seq"])
+        except (ValueError, KeyError, TypeError, IndexError) as error:
+            raise schema.unreadable(log.path, ValueError(f"a record is damaged: {error}")) from None
+        provenance = Provenance(
+            programme=documents["programme"],
+            rig=documents["rig"],
+            calibration=documents["calibration"],
+            events=events,
+            started=log.test["started"],
+            finished=any(event["event"] == "end" for event in events),
+            simulated=log.test["simulated"],
+        )
+    return Readings(str(path), columns, stage, provenance)
+
+
+def channels_of(log: Log, events: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Each column's name, gain and zero. A log that was recovered without its first records has them in a note."""
+    channels = [event for event in events if event["event"] == "channel"]
+    noted = (note["channels"] for note in log.notes() if "channels" in note)
+    return list(next(noted, channels))
+
+
+def _counts(text: str) -> Floats:
+    """Rows of seq, t and counts. Integers parse faster, and only a faulty sensor leaves a cell empty."""
+    try:
+        return np.loadtxt(io.StringIO(text), np.int64, delimiter=",", comments=None, ndmin=2).astype(np.float64)
+    except ValueError:
+        filled = (text + "\n").replace(",,", ",nan,").replace(",,", ",nan,").replace(",\n", ",nan\n")
+        return np.loadtxt(io.StringIO(filled), delimiter=",", comments=None, ndmin=2)
+
+
+def _columns(log: Log, channels: list[dict[str, Any]], after: int, last: int) -> dict[str, Floats]:
+    sensors = [(i, channel) for i, channel in enumerate(channels, 2) if channel["name"] in QUANTITIES]
+    parts: dict[str, list[Floats]] = {name: [] for name in ("time", "seq", *(c["name"] for _, c in sensors))}
+    first = 0
+    while first <= last:
+        ((text,),) = log.query(_BATCH_AS_CSV, first, min(first + BATCH - 1, last)) if first + BATCH > after else [[""]]
+        ((first,),) = log.query("SELECT coalesce(min(n), ?) FROM entries WHERE n >= ?", last + 1, first + BATCH)
+        if not text:
+            continue
+        table = _counts(text)
+        if table.shape[1] != len(channels) + 2:
+            raise ValueError("the readings do not match the channels")
+        table = table[table[:, 0] > after] if after else table
+        parts["seq"].append(table[:, 0].copy())
+        parts["time"].append(table[:, 1] / CORE_PER_HOST["time"])
+        for i, channel in sensors:
+            core = np.floor((table[:, i] - channel["zero"]) * channel["gain"][0] / channel["gain"][1])
+            parts[channel["name"]].append(core / CORE_PER_HOST.get(QUANTITIES[channel["name"]], 1e6))
+    return {name: np.concatenate(parts.pop(name) or [np.empty(0)]) for name in list(parts)}
+
+
+def _stages(events: list[dict[str, Any]], seq: Floats) -> tuple[NDArray[np.str_], Floats]:
+    stages = [event for event in events if event["event"] == "stage"]
+    index = np.searchsorted(np.array([event["seq"] for event in stages], np.float64), seq)
+    names = np.array(["", *(event["name"] for event in stages)], np.str_)
+    steps = np.array([0, *(event["step"] for event in stages)], np.float64)
+    return names[index], steps[index]

@@ -1,0 +1,52 @@
+"""Where logs live, and the lock that keeps a second host out of one."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING
+from zlib import crc32
+
+from soilrig.errors import SoilrigError
+
+if TYPE_CHECKING:
+    from soilrig.sheet.base import Sheet
+
+SUFFIX = ".sqlite"
+LONGEST_NAME = 40
+
+
+def log_path(sheet: "Sheet", specimen_id: str) -> Path:
+    """`SHEET.ID.sqlite` beside the sheet. An id that no file can be named after gets a checksum, to stay distinct."""
+    name = "".join(c if c.isalnum() or c in "-_" else "_" for c in specimen_id)[:LONGEST_NAME]
+    if name != specimen_id:
+        name += f"~{crc32(specimen_id.encode('utf-8', 'replace')):08x}"
+    return sheet.path.with_name(f"{sheet.path.stem}.{name}{SUFFIX}")
+
+
+def set_aside(path: Path, why: str) -> Path:
+    """Rename a log to `SHEET.ID.WHY-N.sqlite`, which nothing reads or replaces. The caller holds its lock."""
+    names = (path.with_suffix(f".{why}-{n}{SUFFIX}") for n in count(1))
+    return path.rename(next(name for name in names if not name.exists()))
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Be the only writer of a log. The system frees the lock if this process dies."""
+    from filelock import FileLock, Timeout
+
+    lock_path = path.with_name(f".{path.name}.lock")
+    lock = FileLock(lock_path, timeout=0, thread_local=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise SoilrigError(
+            f"{path}: another soilrig is writing this log; leave it to that one, or close it first",
+            f"{path}: этот журнал уже ведёт другая копия soilrig; оставьте её работать или сначала закройте",
+        ) from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            lock_path.unlink()
+        lock.release()
