@@ -26,13 +26,13 @@ def load_readings(sheet: Sheet, specimen: Specimen, key: str = "readings") -> Re
     return read_log(path) if path.exists() else None
 
 
-def read_columns(path: Path, dimensions: Mapping[str, str]) -> dict[str, Floats]:
+def read_columns(path: Path, dimensions: Mapping[str, str], sheet: Sheet | None = None) -> dict[str, Floats]:
     """The named columns of any table, in host units."""
     return _read(path, dimensions, {}, {}).columns
 
 
 def _read(
-    path: Path, dimensions: Mapping[str, str], mapped: Mapping[str, str | int | Column], keep: Mapping[str, str | float]
+    path: Path, dimensions: Mapping[str, str], mapped: Mapping[str, Column], keep: Mapping[str, str | float]
 ) -> Readings:
     rows = [row for row in csv.reader(path.read_text("utf-8-sig", errors="replace").splitlines()) if row]
     while path.suffix == ".gds" and len(rows[0]) <= 2:

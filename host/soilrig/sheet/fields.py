@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from soilrig import units
+from soilrig.units import Invalid as Invalid
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,10 @@ class Dimension:
     name: str
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
-        return core_schema.no_info_before_validator_function(lambda text: units.parse(text, self.name), handler(source))
+        return core_schema.with_info_before_validator_function(self._parse, handler(source))
+
+    def _parse(self, text: object, info: core_schema.ValidationInfo) -> float:
+        return units.parse(text, self.name, decimal_comma=bool(info.context and info.context.get("decimal_comma")))
 
 
 class Section(BaseModel):

@@ -1,25 +1,102 @@
 """From a TOML file to a checked sheet."""
 
+import re
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
 from soilrig import methods
 from soilrig.errors import SoilrigError
-from soilrig.sheet.base import Sheet
+from soilrig.readers.decoding import read_text
+from soilrig.sheet import messages
+from soilrig.sheet.base import SHEET_VERSION, Sheet
+from soilrig.text import Text
+
+LARGEST_SHEET_MB = 5
+
+_BARE_COMMA = re.compile(r"^(\s*[\w.-]+\s*=\s*[-+]?)(?![1-9]\d{0,2},\d{3}\b)(\d+),(\d+\s*(?:#.*)?)$")
+# A value whose comma cannot be a thousands mark.
+_DECIMAL_COMMA = re.compile(r'^[^#\n]*[=\[,]\s*"?[-+−]?(?:0,\d|\d{4,},\d|\d+,(?:\d{1,2}|\d{4,})(?!\d))', re.MULTILINE)
 
 
 def load_sheet(path: str | Path) -> Sheet:
-    return parse_sheet(Path(path).read_text("utf-8-sig"), Path(path))
+    path = Path(path)
+    return parse_sheet(read_text(path, LARGEST_SHEET_MB), path)
 
 
 def parse_sheet(source: str, path: Path) -> Sheet:
     """Check the text of a sheet that is, or will be, at `path`."""
+    data = _parse_toml(source, path)
+    _check_version(data, source, path)
+    model = methods.get(_method_name(data, source, path)).sheet
+    if isinstance(scheme := data.get("scheme"), str):
+        schemes = methods.get(data["method"]).schemes
+        data["scheme"] = next((name for name in schemes if name.lower() == scheme.strip().lower()), scheme)
+    files = data.get("files")
+    comma = (isinstance(files, dict) and files.get("decimal") == ",") or _DECIMAL_COMMA.search(source)
     try:
-        data = tomllib.loads(source)
-        sheet = methods.get(data.get("method", "")).sheet.model_validate(data)
-    except (tomllib.TOMLDecodeError, ValidationError) as error:
-        raise SoilrigError(f"{path}: {error}") from None
+        sheet = model.model_validate(data, context={"decimal_comma": bool(comma)})
+    except ValidationError as error:
+        raise messages.bad_value(path, source, data, model, error) from None
+    except SoilrigError as error:
+        raise messages.refusal(path, source, (), error.text) from None
     sheet._path, sheet._source = path, source
+    _check_ids(sheet)
     return sheet
+
+
+def _parse_toml(source: str, path: Path) -> dict[str, Any]:
+    """TOML, but for a decimal comma in a bare number and no-break spaces, which are mended where the parser stops."""
+    lines = source.split("\n")
+    while True:
+        try:
+            return tomllib.loads("\n".join(lines))
+        except RecursionError:
+            raise messages.bad_syntax(path, source, tomllib.TOMLDecodeError()) from None
+        except tomllib.TOMLDecodeError as error:
+            found = re.search(r"at line (\d+)", str(error))
+            at = int(found[1]) - 1 if found else -1
+            mended = _BARE_COMMA.sub(r"\1\2.\3", re.sub("[\u00a0\u202f]", " ", lines[at]))
+            if mended == lines[at]:
+                raise messages.bad_syntax(path, source, error) from None
+            lines[at] = mended
+
+
+def _check_version(data: dict[str, Any], source: str, path: Path) -> None:
+    version = data.get("version")
+    if isinstance(version, int | float) and version > SHEET_VERSION:
+        cause = Text(
+            f"the sheet is for a newer soilrig, and this one reads version {SHEET_VERSION}; upgrade soilrig",
+            f"задание создано для более новой программы, а эта читает версию {SHEET_VERSION}; обновите soilrig",
+        )
+        raise messages.refusal(path, source, ("version",), cause, version)
+
+
+def _method_name(data: dict[str, Any], source: str, path: Path) -> str:
+    name = data.get("method")
+    if isinstance(name, str) and (usual := re.sub(r"[\s_]+", "-", name.strip().lower())) in methods.PACKAGES:
+        data["method"] = usual
+        return usual
+    if name is None and (misspelt := messages.nearest("method", data)):
+        raise messages.refusal(path, source, (misspelt,), messages.unknown_key(misspelt, ["method"]))
+    advice = messages.suggest(str(name or ""), methods.PACKAGES)
+    if name is None:
+        cause = Text(f"it is missing from the top of the sheet; {advice.en}", f"не задан в начале задания; {advice.ru}")
+    else:
+        cause = Text(f"no such method; {advice.en}", f"такого метода нет; {advice.ru}")
+    raise messages.refusal(path, source, ("method",), cause, name)
+
+
+def _check_ids(sheet: Sheet) -> None:
+    """Ids name files, and Windows does not tell their case."""
+    seen: dict[str, int] = {}
+    for at, specimen in enumerate(sheet.specimen):
+        first = seen.setdefault(specimen.id.strip().casefold(), at)
+        if first != at:
+            cause = Text(
+                f"a duplicate of the id of specimen[{first + 1}]; give each specimen its own",
+                f"повторяет номер образца specimen[{first + 1}]; дайте каждому образцу свой номер",
+            )
+            raise messages.refusal(sheet.path, sheet.source, ("specimen", at, "id"), cause, specimen.id)
