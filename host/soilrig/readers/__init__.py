@@ -1,57 +1,77 @@
-"""Readings from other rigs' files and typed journals."""
+"""Readings from other rigs' files and typed journals. docs/files.md says what is accepted."""
 
-import csv
-import re
 from collections.abc import Mapping
 from pathlib import Path
 
-import numpy as np
-
-from soilrig import units
-from soilrig.errors import SoilrigError
+from soilrig.readers import columns, gds, headers
+from soilrig.readers.selection import TEXT, locate, select
+from soilrig.readers.table import Table, open_table
 from soilrig.readings import QUANTITIES, Floats, Readings
-from soilrig.sheet.base import Column, Sheet, Specimen
+from soilrig.sheet import messages
+from soilrig.sheet.base import Sheet, Specimen
+from soilrig.text import Text
+
+__all__ = ["load_readings", "read_columns"]
+
+DIMENSIONS = QUANTITIES | {"stage": TEXT, "date": TEXT}
 
 
 def load_readings(sheet: Sheet, specimen: Specimen, key: str = "readings") -> Readings | None:
     """The file that the specimen's `key` names; else its log; else None."""
     name = getattr(specimen, key, None)
-    if name is not None:
-        return _read(sheet.path.parent / name, QUANTITIES, sheet.columns, sheet.rows)
-    try:
-        from soilrig.store import log_path, read_log
-    except ImportError:
-        return None
-    path = log_path(sheet, specimen.id)
-    return read_log(path) if path.exists() else None
+    if name is None:
+        from soilrig import store
+
+        log = store.log_path(sheet, specimen.id)
+        return store.read_log(log) if log.exists() else None
+    _check_keys(sheet, DIMENSIONS)
+    table = table_of(sheet, specimen, name)
+    mapped, rows = sheet.columns, sheet.rows | specimen.rows
+    if key != "readings":  # a side file has only some of the columns that the sheet speaks of
+        mapped = {name: it for name, it in mapped.items() if not it or locate(table, it.column or name) is not None}
+        rows = {name: wanted for name, wanted in rows.items() if locate(table, name) is not None}
+    known_format = gds.is_gds(table)
+    if known_format:
+        usual = gds.present(table, gds.COLUMNS)
+        mapped = usual | {
+            name: it.model_copy(update={"column": own.column})
+            if it and not it.column and (own := usual.get(name))
+            else it
+            for name, it in mapped.items()
+        }
+        rows = rows or {gds.STAGE: gds.survey(table, {}).stage}
+    return columns.read(table, select(table, DIMENSIONS, mapped, sheet.shear_box, recognise=not known_format), rows)
 
 
 def read_columns(path: Path, dimensions: Mapping[str, str], sheet: Sheet | None = None) -> dict[str, Floats]:
-    """The named columns of any table, in host units."""
-    return _read(path, dimensions, {}, {}).columns
+    """These columns of any table, in host units. The sheet's [columns], [rows] and [files] apply."""
+    sheet = sheet or Sheet(method="")
+    _check_keys(sheet, dimensions)
+    table = open_table(path, sheet.files, _named_headers(sheet, {}))
+    found = columns.read(table, select(table, dimensions, sheet.columns), sheet.rows).columns
+    if missing := [name for name in dimensions if name not in found]:
+        cause = Text(
+            f"no column holds '{missing[0]}'; head one so, or name it in the sheet: [columns] {missing[0]} = ...",
+            f"нет столбца «{missing[0]}»; назовите так столбец или укажите его в задании: [columns] {missing[0]} = ...",
+        )
+        raise table.refusal(table.layout.header_line, None, cause)
+    return found
 
 
-def _read(
-    path: Path, dimensions: Mapping[str, str], mapped: Mapping[str, Column], keep: Mapping[str, str | float]
-) -> Readings:
-    rows = [row for row in csv.reader(path.read_text("utf-8-sig", errors="replace").splitlines()) if row]
-    while path.suffix == ".gds" and len(rows[0]) <= 2:
-        del rows[0]
-    header, *rows = rows
-    for title, value in keep.items():
-        at = header.index(title)
-        rows = [row for row in rows if row[at] == (value if isinstance(value, str) else f"{value:g}")]
-    parts = [re.fullmatch(r"(.*?)\s*(?:[\[(](.*)[\])])?", title) for title in header]
-    names = [(part[1], part[2]) for part in parts if part]
-    wanted = {name: Column(column=at + 1) for at, (name, _) in enumerate(names) if name in dimensions}
-    wanted |= {name: it if isinstance(it, Column) else Column(column=it) for name, it in mapped.items()}
-    columns = {}
-    try:
-        for name, it in wanted.items():
-            at = it.column - 1 if isinstance(it.column, int) else header.index(it.column)
-            scale = it.sign * units.factor(it.unit or names[at][1] or "1", dimensions[name])
-            columns[name] = scale * np.array([float(row[at].replace(",", ".")) for row in rows])
-    except ValueError as error:
-        raise SoilrigError(f"{path}: {error}") from None
-    stage = np.array([row[header.index("stage")] for row in rows]) if "stage" in header else None
-    return Readings(str(path), columns, stage)
+def table_of(sheet: Sheet, specimen: Specimen, name: str) -> Table:
+    """A file that a specimen names. A path typed on Windows works everywhere."""
+    files = sheet.files.model_copy(update={"worksheet": specimen.worksheet or sheet.files.worksheet})
+    path = sheet.path.parent / name.replace("\\", "/")
+    return open_table(path, files, _named_headers(sheet, specimen.rows), specimen.id)
+
+
+def _named_headers(sheet: Sheet, rows: Mapping[str, object]) -> set[str]:
+    names = [it.column for it in sheet.columns.values() if it and isinstance(it.column, str)]
+    names += [*sheet.rows, *rows]
+    return {headers.fold(part) for name in names for part in (name, headers.parse(name).name)} - {""}
+
+
+def _check_keys(sheet: Sheet, dimensions: Mapping[str, str]) -> None:
+    for name in sheet.columns:
+        if name not in dimensions:
+            raise messages.refusal(sheet.path, sheet.source, ("columns", name), messages.unknown_key(name, dimensions))

@@ -1,0 +1,139 @@
+"""GDSLAB's triaxial data file: its columns, its shear stage, and the specimen's sizes at the start of shear."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from soilrig.readers import columns, headers
+from soilrig.readers.selection import locate, select
+from soilrig.readers.table import Table
+from soilrig.readings import QUANTITIES, Floats, Readings
+from soilrig.sheet.base import Column, RowFilter
+from soilrig.text import Text
+
+STAGE = "Stage Number"
+# "Axial Force" includes the cell pressure, and the strains and stresses are derived, so they are not read.
+# The back volume grows as water goes into the specimen.
+COLUMNS = {
+    "time": Column(column="Time since start of stage"),
+    "axial_force": Column(column="Load Cell"),
+    "axial_displacement": Column(column="Axial Displacement"),
+    "cell_pressure": Column(column="Radial Pressure"),
+    "pore_pressure": Column(column="Pore Pressure"),
+    "volume_change": Column(column="Back Volume", sign=-1),
+}
+_SURVEYED = COLUMNS | {
+    "time": Column(column="Time since start of test"),
+    "step": Column(column=STAGE),
+    "axial_strain": Column(column="Axial Strain"),
+    "area": Column(column="Current Area"),
+}
+_DRAINED_VOLUME_STRAIN = 0.001
+_LEAST_CONSOLIDATION_STRESS_KPA = 5
+_RIVAL_SHARE = 0.1  # of the shear stage's work
+
+
+@dataclass(frozen=True)
+class Survey:
+    stage: int
+    rival_stages: list[int]  # others in which the specimen was loaded
+    scheme: str
+    diameter_mm: float | None
+    height_mm: float | None
+
+
+def is_gds(table: Table) -> bool:
+    names = {headers.fold(header.name) for header in table.layout.headers}
+    return {headers.fold(name) for name in (STAGE, "Time since start of test", "Radial Pressure")} <= names
+
+
+def present(table: Table, wanted: dict[str, Column]) -> dict[str, Column | None]:
+    return {name: it for name, it in wanted.items() if it.column and locate(table, it.column) is not None}
+
+
+def entry(table: Table, name: str) -> str:
+    """A line of the file's head, such as "Borehole"."""
+    rows = (row for row in table.layout.preamble if len(row) > 1)
+    return next((row[1].strip() for row in rows if headers.fold(headers.parse(row[0]).name) == headers.fold(name)), "")
+
+
+def number(table: Table, name: str) -> float | None:
+    """A positive number from the file's head; GDSLAB leaves what was not entered blank or zero."""
+    try:
+        value = float(entry(table, name).replace(",", "."))
+    except ValueError:
+        return None
+    return value if 0 < value < math.inf else None
+
+
+def survey(table: Table, rows: RowFilter) -> Survey:
+    """The shear stage is the one in which the ram did the most work, unless `rows` chooses."""
+    picks = select(table, QUANTITIES | {"area": "area"}, present(table, _SURVEYED), recognise=False)
+    readings = columns.read(table, picks, {})
+    edges = [0, *(np.flatnonzero(np.diff(readings["step"])) + 1).tolist(), len(readings)]
+    stages = [readings.take(slice(first, last)) for first, last in pairwise(edges)]
+    work = [_rise(stage, "axial_force") * _rise(stage, "axial_displacement") for stage in stages]
+    numbers = [int(stage["step"][0]) for stage in stages]
+    if rows:
+        at = numbers.index(int(columns.read(table, picks, rows)["step"][0]))
+    elif max(work) > 0:
+        at = int(np.argmax(work))
+    else:
+        cause = Text(
+            f'no stage looks like shear; name it in the sheet, as in [rows] "{STAGE}" = {numbers[-1]}',
+            f'этап сдвига не найден; укажите его в задании, например [rows] "{STAGE}" = {numbers[-1]}',
+        )
+        raise table.refusal(None, None, cause)
+    shear, before = stages[at], stages[:at]
+    diameter, height = _own_sizes(shear) or _consolidated_sizes(table, before)
+    rivals = [numbers[n] for n in range(len(stages)) if n != at and work[n] > _RIVAL_SHARE * work[at]]
+    volume_cm3 = math.pi * diameter**2 / 4 * height / 1000 if diameter and height else 100
+    if "volume_change" in shear and np.ptp(shear["volume_change"]) > _DRAINED_VOLUME_STRAIN * volume_cm3:
+        scheme = "CD"
+    else:
+        scheme = "CU" if any(map(_consolidates, before)) else "UU"
+    return Survey(numbers[at], rivals, scheme, diameter, height)
+
+
+def _rise(stage: Readings, name: str) -> float:
+    return float(stage[name].max() - stage[name][0]) if name in stage else 0.0
+
+
+def _change(stage: Readings, name: str) -> float:
+    return float(stage[name][-1] - stage[name][0]) if name in stage else 0.0
+
+
+def _effective_stress(stage: Readings) -> Floats:
+    return stage["cell_pressure"] - stage.columns.get("pore_pressure", 0.0)
+
+
+def _consolidates(stage: Readings) -> bool:
+    """Water left the specimen, and it ended under an effective stress."""
+    return _change(stage, "volume_change") > 0 and _effective_stress(stage)[-1] > _LEAST_CONSOLIDATION_STRESS_KPA
+
+
+def _own_sizes(shear: Readings) -> tuple[float, float] | None:
+    """The sizes that GDSLAB itself carried from the header through consolidation, behind its area and strain."""
+    strain, travel = _change(shear, "axial_strain"), _change(shear, "axial_displacement")
+    if "area" not in shear or min(shear["area"][0], strain, travel) <= 0:
+        return None
+    # A strain that does not start from zero counts from the length before this stage.
+    height = travel / strain * (1 - shear["axial_strain"][0])
+    return round(math.sqrt(4 * shear["area"][0] / math.pi), 3), round(float(height), 3)
+
+
+def _consolidated_sizes(table: Table, before: list[Readings]) -> tuple[float | None, float | None]:
+    """The header's sizes, less what consolidation took. Water taken up in saturation fills voids, and is not counted."""
+    diameter, height = number(table, "Initial Diameter"), number(table, "Initial Height")
+    if not diameter or not height:
+        return None, None
+    initial_mm3 = math.pi * diameter**2 / 4 * height
+    volume_mm3 = initial_mm3 - 1000 * sum(_change(stage, "volume_change") for stage in before if _consolidates(stage))
+    settlement = sum(_change(stage, "axial_displacement") for stage in before)
+    if volume_mm3 <= 0 or settlement >= height:
+        return None, None
+    # With the ram clear of the specimen, its shortening is not measured, and is taken as isotropic.
+    height = height - settlement if settlement > 0.01 else height * (volume_mm3 / initial_mm3) ** (1 / 3)
+    return round(math.sqrt(4 * volume_mm3 / height / math.pi), 3), round(height, 3)

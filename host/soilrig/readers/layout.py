@@ -1,0 +1,265 @@
+"""Finding the table in a file's first lines: its separator, its header and its first row."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from soilrig.readers import headers
+from soilrig.readers.cells import is_value
+from soilrig.readers.headers import Header
+
+SPACES = " "
+WIDE_SPACES = "  "
+SEPARATORS = ("\t", ";", "|", SPACES, WIDE_SPACES, ",")
+SAMPLE_LINES = 600
+_SCORED_LINES = 24
+_ROWS_THAT_MAKE_A_TABLE = 4
+_MOST_LINES_IN_A_CELL = 8
+_MOST_COLUMNS = 500
+
+# A spreadsheet's "#N/A" and "####" are bad cells, not comments.
+COMMENT = re.compile(r'\s*"?(?:#(?!(?:[A-ZА-Я/0]+[!?]|N/A|Н/Д)|#+"?[,;\t ]+"?[-\d])|//)')
+RULE = re.compile(r'[\s,;|"]*$|[\s,;|+:]*[-=_*]{3}[-=_*\s,;|+:]*$')
+_HEADER_MARK = re.compile(r"\s*(?:[#%!*;']+|//)\s*")
+_WORD = re.compile(r'"[^"]*"|[^ \t]+')
+_DATE_AND_CLOCK = re.compile(r'"[^"]*"|(?:\d+[-./]\w+[-./]\d+ +)?\d+:[\d:.,]+(?: [AP]M)?(?![^ \t])|[^ \t]+')
+
+
+@dataclass(frozen=True)
+class Splitter:
+    separator: str
+    joins_dates: bool = False  # among spaces, a date and its clock time are one cell
+
+    def __call__(self, line: str) -> list[str]:
+        if self.separator == SPACES:
+            return [word.strip('"') for word in (_DATE_AND_CLOCK if self.joins_dates else _WORD).findall(line)]
+        if self.separator == WIDE_SPACES:
+            return [word.strip('"') for word in re.split(r"[ \t]{2,}|\t", line.strip())]
+        if '"' in line:
+            try:
+                return next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+            except csv.Error:
+                pass
+        return line.split(self.separator)
+
+
+@dataclass(frozen=True)
+class Layout:
+    split: Splitter
+    headers: list[Header]  # one for each column; their titles are empty if there is no header
+    header_line: int | None
+    header_text: str
+    first_line: int
+    rows: list[list[str]]  # the first few
+    least_cells: int
+    preamble: list[list[str]]
+    known: int  # how many headers are understood
+    fits: bool  # the header has a name for each column
+
+
+def records(lines: Sequence[str], first: int, split: Splitter | None = None) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, with their numbers. A quoted cell may go on over a few lines, but not over a row."""
+    at = 0
+    while at < len(lines):
+        line, count = lines[at], 1
+        if line.count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', line):
+            for extra, following in enumerate(lines[at + 1 : at + _MOST_LINES_IN_A_CELL], 2):
+                before, quote, _ = following.partition('"')
+                if sum(map(is_value, split(before) if split else re.split("[,;\t]", before))) > 1:
+                    break
+                if quote and following.count('"') % 2:
+                    line, count = " ".join(lines[at : at + extra]), extra
+                    break
+                if quote and not following.endswith('"'):
+                    line, count = " ".join(lines[at : at + extra]), extra
+        if not RULE.match(line):
+            yield first + at, line
+        at += count
+
+
+def find_layout(lines: Sequence[str], separator: str | None, mapped: Collection[str]) -> Layout | None:
+    """`mapped` are the folded headers that the sheet names. None if there are no rows of numbers."""
+    sample = list(records(lines[:SAMPLE_LINES], 1))
+    if sample and (declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', sample[0][1], re.IGNORECASE)):
+        separator, sample = separator or declared[1], sample[1:]
+    splitters = [Splitter(each) for each in ([separator] if separator else SEPARATORS)]
+    if separator in (None, SPACES):
+        splitters += [Splitter(SPACES, joins_dates=True), Splitter(WIDE_SPACES)]
+    body = [line for _, line in sample if not COMMENT.match(line)]
+    scored = body[-_SCORED_LINES:] + body[len(body) // 2 : -_SCORED_LINES][:_SCORED_LINES]
+    scores = {split: _score([split(line) for line in scored]) for split in splitters}
+    best = max(score for score, _ in scores.values())
+    ranked = sorted(scores.items(), key=lambda item: -item[1][0])
+    layouts = [_layout(sample, split, width, mapped) for split, (score, width) in ranked if score > 0.6 * best]
+    return max(layouts, key=lambda layout: (layout.fits, layout.known), default=None)
+
+
+def _width(cells: Sequence[str]) -> int:
+    """Up to the last number: notes after it come and go."""
+    return next((at for at in range(len(cells), 0, -1) if is_value(cells[at - 1])), 0)
+
+
+def _score(rows: list[list[str]]) -> tuple[float, int]:
+    """How much like a table of numbers these rows are, and its usual width."""
+    shares: Counter[int] = Counter()
+    for cells in rows:
+        values = sum(map(is_value, cells[:_MOST_COLUMNS]))
+        if values > 1:
+            shares[_width(cells)] += round(100 * values / sum(bool(cell.strip()) for cell in cells))
+    width, share = shares.most_common(1)[0] if shares else (0, 0)
+    return share, width
+
+
+def _layout(sample: list[tuple[int, str]], split: Splitter, width: int, mapped: Collection[str]) -> Layout:
+    def is_row(line: str) -> bool:
+        cells = split(line)
+        return not COMMENT.match(line) and _width(cells) >= width and sum(map(is_value, cells)) > 1
+
+    usual = next(split(line) for _, line in reversed(sample) if is_row(line))
+    header_at, known, run = None, 0, 0
+    for at, (_, line) in enumerate(sample):
+        run = run + 1 if is_row(line) else 0
+        if run >= _ROWS_THAT_MAKE_A_TABLE and known > 1:
+            break
+        if not run and not (known > 1 and line == sample[header_at or 0][1]):
+            titles = _titles(line, split, usual, mapped)
+            count = _count_known(titles, mapped)
+            if count >= max(known, 1) and len(titles) > 1 and not any(map(is_value, titles)):
+                header_at, known = at, count
+    rows_at = [at for at, (_, line) in enumerate(sample) if at > (header_at or -1) and is_row(line)]
+    if header_at is None or not rows_at:
+        header_at, known, start = _unknown_header(sample, split, [is_row(line) for _, line in sample], usual)
+    else:
+        start = header_at + 1
+    titles = [] if header_at is None else _titles(sample[header_at][1], split, usual, mapped)
+    while header_at is not None and start < len(sample) - 1:
+        below = _below_header(titles, sample[start][1], split, usual, mapped)
+        if below is None:
+            break
+        titles, start = below, start + 1
+    fits = not titles or (len(titles) >= width and (split.separator.strip(" ") != "" or len(titles) <= len(usual) + 1))
+    return Layout(
+        split,
+        [headers.parse(title) for title in titles + [""] * (width - len(titles))],
+        None if header_at is None else sample[header_at][0],
+        "" if header_at is None else sample[header_at][1],
+        sample[start][0],
+        [split(line) for _, line in sample[start : start + _SCORED_LINES] if not COMMENT.match(line)],
+        width,
+        [split(line) for _, line in sample[: start if header_at is None else header_at]],
+        _count_known(titles, mapped),
+        fits,
+    )
+
+
+def _unknown_header(
+    sample: list[tuple[int, str]], split: Splitter, is_row: list[bool], usual: list[str]
+) -> tuple[int | None, int, int]:
+    """With no name understood, the header is the line of words just above the numbers, or above their units."""
+    start = is_row.index(True)
+    while start and not COMMENT.match(above := sample[start - 1][1]):
+        cells = split(above)
+        if len(cells) < _width(usual) or 2 * sum(map(is_value, cells)) < sum(map(is_value, usual)):
+            break
+        if _is_units(cells) or (len(cells) == 2 and not is_value(cells[0])):
+            break
+        start -= 1  # a first row with a bad cell is still a row
+    at = start - 1
+    if at > 0 and _is_units(split(sample[at][1])):
+        at -= 1
+    if at >= 0 and len(_titles(sample[at][1], split, usual, ())) >= _width(usual):
+        return at, 0, at + 1
+    return None, 0, start
+
+
+def _count_known(titles: list[str], mapped: Collection[str]) -> int:
+    parsed = [headers.parse(title) for title in titles[:_MOST_COLUMNS] if title]
+    return sum(
+        bool(headers.meanings(it.name)) or headers.fold(it.title) in mapped or headers.fold(it.name) in mapped
+        for it in parsed
+    )
+
+
+def _titles(line: str, split: Splitter, usual: list[str], mapped: Collection[str]) -> list[str]:
+    """A header's cells, one for each column, however it is spaced."""
+    filled = [at for at, cell in enumerate(usual) if cell.strip()]
+    mark = _HEADER_MARK.match(line)
+    if mark and not (
+        mark[0].strip() == split.separator or line[mark.end() :].startswith(split.separator.strip() or "\n")
+    ):
+        titles = _titles(line[mark.end() :], split, usual, mapped)
+        # Before a space, "#" may be the name of a column of row numbers.
+        return ["#", *titles] if split.separator in " \t" and len(titles) == len(filled) - 1 else titles
+    own = _trimmed(split(line))
+    spaced = not split.separator.strip(" ")
+    if len(own) > len(usual) and split.separator == ",":
+        own = _rejoin_units(own)
+    named = [title for title in own if title]
+    if not spaced and len(own) >= _width(usual) and (len(own) <= len(usual) or len(named) != len(filled)):
+        return own
+    ways = [_trimmed(Splitter(other)(line)) for other in (WIDE_SPACES, "\t", ";", "|")]
+    ways += [named, _rejoin_units(_trimmed(Splitter(",")(line)))]
+    if len(line) < 10 * _MOST_COLUMNS and line.count(" ") < _MOST_COLUMNS:
+        ways += [headers.split_words(line, mapped), Splitter(SPACES)(line)]
+    ways = [[title for title in way if title] for way in ways]
+    fitting = [way for way in ways if _width(usual) - usual.count("") <= len(way) <= len(filled) + spaced]
+    if not fitting:
+        return max([own, *ways], key=lambda way: _count_known(way, mapped))
+    way = max(fitting, key=lambda way: (len(way) == len(filled), _count_known(way, mapped)))
+    by_column = dict(zip(filled, way, strict=False))
+    return [by_column.get(at, "") for at in range(max(by_column, default=-1) + 1)] + way[len(filled) :]
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _rejoin_units(cells: list[str]) -> list[str]:
+    """Mend "Время, мин" where commas also separate the columns."""
+    joined: list[str] = []
+    for cell in cells:
+        if joined and headers.is_unit(cell) and not headers.parse(joined[-1]).unit:
+            joined[-1] += f", {cell}"
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _is_units(cells: list[str]) -> bool:
+    bare = [unit for unit in map(headers.bare_unit, cells) if unit not in ("", "1", "-", "#")]
+    return any(map(headers.is_unit, bare)) and not any(map(is_value, bare))
+
+
+def _below_header(
+    titles: list[str], line: str, split: Splitter, usual: list[str], mapped: Collection[str]
+) -> list[str] | None:
+    """The titles, with whatever this line adds to them; None if it is the first row."""
+    cells = _titles(line, split, usual, mapped)
+    filled = [cell for cell in _trimmed(split(line)) if cell]
+    if len(filled) > 2 and filled == [str(n + 1) for n in range(len(filled))]:
+        return titles if re.search("[а-яА-Я]", "".join(titles)) else None  # a journal numbers its columns
+    if _is_units(cells):
+        if not split.separator.strip(" ") and len(cells) < len(titles):
+            needy = [at for at, title in enumerate(titles) if not headers.is_unitless(title)]
+            if len(needy) != len(cells):
+                return titles  # there is no telling whose they are, and the sheet will be asked for them
+            cells = [cells[needy.index(at)] if at in needy else "" for at in range(len(titles))]
+        units = [headers.bare_unit(cell) for cell in cells] + [""] * len(titles)
+        return [
+            f"{title} [{unit}]" if unit and not headers.is_unit(headers.parse(title).unit or "") else title
+            for title, unit in zip(titles, units, strict=False)
+        ]
+    if COMMENT.match(line) or (len(filled) == 1 and not is_value(filled[0])):
+        return titles
+    if not any(map(is_value, filled)):
+        joined = [f"{title} {cell}".strip() for title, cell in zip(titles, cells + [""] * len(titles), strict=False)]
+        if _count_known(joined, mapped) >= max(_count_known(titles, mapped), 1):
+            return joined
+        if _count_known(cells, mapped):
+            return titles
+    return None

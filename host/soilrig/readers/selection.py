@@ -1,0 +1,211 @@
+"""Which column of a table holds which quantity, and in what unit."""
+
+import json
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from soilrig import units
+from soilrig.errors import SoilrigError
+from soilrig.readers import headers
+from soilrig.readers.cells import is_moment
+from soilrig.readers.table import Table
+from soilrig.readers.vocabulary import IN_A_SHEAR_BOX
+from soilrig.sheet.base import Column
+from soilrig.sheet.messages import nearest
+from soilrig.text import Text
+
+TEXT = "text"  # the dimension of a stage's name, or of a date
+CLOCK = "clock"
+
+
+class Pick(NamedTuple):
+    quantity: str
+    at: int
+    dimension: str
+    unit: str | None
+    sign: int = 1
+
+
+def locate(table: Table, column: str | int) -> int | None:
+    """A column by its number, its header, or its header without the unit."""
+    known = table.layout.headers
+    if isinstance(column, int):
+        return column - 1 if 0 < column <= len(known) else None
+    folded = headers.fold(column)
+    for matches in (
+        [at for at, header in enumerate(known) if header.title == column],
+        [at for at, header in enumerate(known) if folded and headers.fold(header.title) == folded],
+        [at for at, header in enumerate(known) if folded and headers.fold(header.name) == folded],
+    ):
+        if len(matches) > 1:
+            raise _twice(table, matches[0], matches[1], column, "... ")
+        if matches:
+            return matches[0]
+    return None
+
+
+def no_such_column(table: Table, column: str | int, setting: str) -> SoilrigError:
+    count = len(table.layout.headers)
+    if isinstance(column, str) and (close := nearest(column, (header.title for header in table.layout.headers))):
+        advice = Text(f"did you mean '{close}'?", f"возможно, имелся в виду «{close}»")
+    elif isinstance(column, str) and table.titles():
+        advice = Text(f"use one of {table.titles()}", f"есть столбцы {table.titles()}")
+    else:
+        advice = Text(f"give a number from 1 to {count}", f"укажите номер от 1 до {count}")
+    cause = Text(
+        f"there is no column {column!r}, which the sheet names in {setting}; {advice.en}",
+        f"нет столбца «{column}», указанного в задании в {setting}; {advice.ru}",
+    )
+    return table.refusal(table.layout.header_line, None, cause)
+
+
+def select(
+    table: Table,
+    dimensions: Mapping[str, str],
+    mapped: Mapping[str, Column | None],
+    shear_box: bool = False,
+    recognise: bool = True,
+) -> list[Pick]:
+    """The columns that the sheet maps, and those of the rest whose headers are understood."""
+    layout = table.layout
+    if not layout.fits and not (mapped and all(it is None or isinstance(it.column, int) for it in mapped.values())):
+        raise _misfit(table)
+    places: dict[str, int] = {}
+    for quantity, column in mapped.items():
+        if column and column.column is not None:
+            at = locate(table, column.column)
+            if at is None:
+                raise no_such_column(table, column.column, f"[columns] {quantity}")
+            places[quantity] = at
+    if recognise and layout.fits:
+        settled = {quantity for quantity, column in mapped.items() if column is None} | places.keys()
+        places |= _recognise(table, dimensions, mapped, shear_box, settled, set(places.values()))
+    picks = {}
+    for quantity, at in places.items():
+        column = mapped.get(quantity) or Column()
+        unit = column.unit or layout.headers[at].unit or ("1" if quantity in headers.UNITLESS else None)
+        picks[quantity] = Pick(quantity, at, dimensions[quantity], unit, column.sign)
+    if unplaced := [quantity for quantity, column in mapped.items() if column and quantity not in picks]:
+        raise no_such_column(table, unplaced[0], f"[columns] {unplaced[0]}")
+    _settle_time(table, picks)
+    return list(picks.values())
+
+
+def scale(table: Table, pick: Pick) -> float:
+    """Host units for one of the column's. A refusal names the setting that gives the unit."""
+    unit = pick.unit or ("degC" if pick.dimension == "temperature" else None)
+    size = None if unit is None else units.find(unit, pick.dimension)
+    if size is not None or pick.quantity in headers.UNITLESS:
+        return pick.sign * (size or 1)
+    usual = "%" if pick.dimension == "fraction" else next(iter(units.UNITS[pick.dimension]))
+    setting = f'[columns] {pick.quantity} = {{ column = {_name(table, pick.at)}, unit = "{usual}" }}'
+    known = ", ".join(units.UNITS[pick.dimension])
+    if unit is not None:
+        cause = Text(
+            f"'{unit}' is not a unit of {pick.dimension} ({known})",
+            f"«{unit}» не является единицей {units.DIMENSIONS_RU[pick.dimension]} ({known})",
+        )
+    elif pick.dimension == "fraction":
+        cause = Text(
+            'it has no unit, and may be in % or a fraction (unit "1")',
+            'единица не указана: это могут быть проценты или доли единицы (unit = "1")',
+        )
+    else:
+        cause = Text(f"it has no unit ({known})", f"единица измерения не указана ({known})")
+    raise table.refusal(
+        table.layout.header_line or table.layout.first_line,
+        pick.at,
+        Text(
+            f"{cause.en}; give the right one in the header, or in the sheet: {setting}",
+            f"{cause.ru}; укажите верную в заголовке или в задании: {setting}",
+        ),
+    )
+
+
+def _recognise(
+    table: Table,
+    dimensions: Mapping[str, str],
+    mapped: Mapping[str, Column | None],
+    shear_box: bool,
+    settled: set[str],
+    taken: set[int],
+) -> dict[str, int]:
+    renamed = IN_A_SHEAR_BOX if shear_box else {box: axial for axial, box in IN_A_SHEAR_BOX.items()}
+    claims: dict[str, list[tuple[tuple[bool, ...], int]]] = {}
+    doubtful = {}
+    for at, header in enumerate(table.layout.headers):
+        if at in taken or not header.title:
+            continue
+        sure = headers.meanings(header.name)
+        meant = [renamed.get(name, name) for name in sure or headers.misspelt(header.name)]
+        meant = [name for name in meant if name in dimensions]
+        by_unit = [name for name in meant if _in_unit(mapped.get(name), header.unit, dimensions[name])]
+        if not meant or (quantity := (by_unit or meant)[0]) in settled:
+            continue
+        if sure:
+            # The best claim has a unit that fits, then the quantity's own name, then numbers rather than clock times.
+            rank = (not by_unit, headers.fold(header.name) != headers.fold(quantity), _holds_moments(table, at))
+            claims.setdefault(quantity, []).append((rank, at))
+        elif by_unit and header.unit:
+            doubtful[quantity] = at
+    for quantity, found in claims.items():
+        found.sort()
+        if len(found) > 1 and found[0][0] == found[1][0] and quantity != "date":
+            raise _twice(table, found[0][1], found[1][1], quantity, f"{quantity} ")
+    for quantity in doubtful.keys() - claims.keys():
+        setting = f"[columns] {quantity} = {_name(table, doubtful[quantity])}"
+        cause = Text(
+            f"it looks like {quantity}, misspelt; set {setting} in the sheet, or {quantity} = false to leave it out",
+            f"похоже на {quantity} с опечаткой; укажите в задании {setting} или {quantity} = false, чтобы пропустить",
+        )
+        raise table.refusal(table.layout.header_line, doubtful[quantity], cause)
+    return {quantity: found[0][1] for quantity, found in claims.items()}
+
+
+def _in_unit(column: Column | None, unit: str | None, dimension: str) -> bool:
+    unit = (column.unit if column else None) or unit
+    return dimension == TEXT or (unit is not None and units.find(unit, dimension) is not None)
+
+
+def _holds_moments(table: Table, at: int) -> bool:
+    cells = [row[at] for row in table.layout.rows if at < len(row)]
+    return 2 * sum(map(is_moment, cells)) > len(cells)
+
+
+def _settle_time(table: Table, picks: dict[str, Pick]) -> None:
+    """A date column counts only beside a clock, or where it holds the clock times itself."""
+    date = picks.pop("date", None)
+    if "time" not in picks and date and any(":" in "".join(row[date.at : date.at + 1]) for row in table.layout.rows):
+        picks["time"], date = date._replace(quantity="time", unit=None), None
+    if "time" in picks and _holds_moments(table, picks["time"].at):
+        picks["time"] = picks["time"]._replace(dimension=CLOCK)
+        elapsed = table.layout.rows[0][picks["time"].at].strip(" 0:.,") == ""
+        if date and not elapsed:
+            picks["date"] = date
+
+
+def _name(table: Table, at: int) -> str:
+    """The column as a sheet would name it."""
+    title = table.layout.headers[at].title
+    unique = title and sum(header.title == title for header in table.layout.headers) == 1
+    return json.dumps(title, ensure_ascii=False) if unique else str(at + 1)
+
+
+def _twice(table: Table, first: int, second: int, what: str, key: str) -> SoilrigError:
+    setting = f"[columns] {key}= {first + 1}"
+    cause = Text(
+        f"this and column {first + 1} may both be {what}; choose one in the sheet, as in {setting}",
+        f"и этот столбец, и столбец {first + 1} могут означать {what}; выберите один в задании, например {setting}",
+    )
+    return table.refusal(table.layout.header_line, second, cause)
+
+
+def _misfit(table: Table) -> SoilrigError:
+    names, cells = sum(bool(header.title) for header in table.layout.headers), table.layout.least_cells
+    cause = Text(
+        f"the header has {names} names and the rows have {cells} cells; between commas, put numbers with a decimal "
+        "comma in quotes; otherwise mend the header, or give every column by its number in [columns]",
+        f"названий в заголовке: {names}, ячеек в строках: {cells}; если разделитель — запятая, числа с десятичной "
+        "запятой заключите в кавычки; иначе исправьте заголовок или задайте все столбцы номерами в [columns]",
+    )
+    return table.refusal(table.layout.header_line, None, cause)

@@ -1,0 +1,122 @@
+"""A file that holds a table: which kind it is, where the table lies in it, and its text block by block."""
+
+from collections.abc import Collection, Generator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from soilrig.errors import SoilrigError
+from soilrig.readers import headers, workbook
+from soilrig.readers.decoding import encoding_of, read_head
+from soilrig.readers.layout import SAMPLE_LINES, Layout, find_layout
+from soilrig.sheet.base import Files
+from soilrig.text import Text
+
+LARGEST_TABLE_MB = 500
+_BLOCK_CHARACTERS = 1 << 19
+_ZIP = b"PK\x03\x04"
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    files: Files
+    encoding: str
+    worksheet: str | None
+    layout: Layout
+
+    def blocks(self) -> Generator[str]:
+        return _blocks(self.path, self.encoding, self.worksheet)
+
+    def refusal(self, line: int | None, column: int | None, cause: Text) -> SoilrigError:
+        en, ru = [str(self.path)], [str(self.path)]
+        if self.worksheet:
+            en.append(f"worksheet '{self.worksheet}'")
+            ru.append(f"лист «{self.worksheet}»")
+        if line:
+            en.append(f"line {line}")
+            ru.append(f"строка {line}")
+        if column is not None:
+            title = self.layout.headers[column].title
+            en.append(f"column {column + 1}" + (f" '{title}'" if title else ""))
+            ru.append(f"столбец {column + 1}" + (f" «{title}»" if title else ""))
+        return SoilrigError(f"{', '.join(en)}: {cause.en}", f"{', '.join(ru)}: {cause.ru}")
+
+    def titles(self) -> str:
+        return ", ".join(f"'{header.title}'" for header in self.layout.headers if header.title)[:600]
+
+
+def is_workbook(path: Path) -> bool:
+    return read_head(path, LARGEST_TABLE_MB).startswith(_ZIP)
+
+
+def open_tables(path: Path, files: Files, mapped: Collection[str] = ()) -> list[Table]:
+    """The file's table; of a workbook, the worksheet that `files` names, or else all that hold readings."""
+    if is_workbook(path):
+        tables = _worksheets(path, files, mapped)
+    else:
+        head = read_head(path, LARGEST_TABLE_MB)
+        encoding = files.encoding or encoding_of(head)
+        if "\0" in head[:4096].decode(encoding, "replace").rstrip("\0") or not head.strip(b"\0") and head:
+            raise SoilrigError(
+                f"{path}: it is neither text nor an XLSX workbook; save it as .xlsx or .csv",
+                f"{path}: это не текст и не книга XLSX; сохраните файл как .xlsx или .csv",
+            )
+        layout = find_layout(_first_lines(_blocks(path, encoding, None)), files.separator, mapped)
+        tables = [Table(path, files, encoding, None, layout)] if layout else []
+    if not tables:
+        raise SoilrigError(
+            f"{path}: no rows of numbers were found in it; check that it is the right file, with two columns or more",
+            f"{path}: в файле не найдены строки с числами; проверьте, тот ли это файл и есть ли в нём два столбца",
+        )
+    return tables
+
+
+def open_table(path: Path, files: Files, mapped: Collection[str] = (), specimen_id: str | None = None) -> Table:
+    """Of several worksheets with readings, a specimen gets the one named after it."""
+    tables = open_tables(path, files, mapped)
+    own = [it for it in tables if specimen_id and headers.fold(it.worksheet or "") == headers.fold(specimen_id)]
+    if len(own or tables) > 1:
+        names, first = ", ".join(f"'{table.worksheet}'" for table in tables), tables[0].worksheet
+        raise SoilrigError(
+            f'{path}: several worksheets hold readings ({names}); add worksheet = "{first}" or another to the specimen',
+            f'{path}: отсчёты есть на нескольких листах ({names}); укажите у образца worksheet = "{first}" или другой',
+        )
+    return (own or tables)[0]
+
+
+def _worksheets(path: Path, files: Files, mapped: Collection[str]) -> list[Table]:
+    names = workbook.worksheet_names(path, LARGEST_TABLE_MB)
+    chosen = [name for name in names if files.worksheet is None or name.casefold() == files.worksheet.casefold()]
+    if not chosen:
+        raise SoilrigError(
+            f"{path}: it has no worksheet '{files.worksheet}'; set worksheet to one of {', '.join(names)}",
+            f"{path}: в книге нет листа «{files.worksheet}»; укажите в worksheet один из: {', '.join(names)}",
+        )
+    layouts = {name: find_layout(_first_lines(_blocks(path, "", name)), "\t", mapped) for name in chosen}
+    tables = [Table(path, files, "", name, layout) for name, layout in layouts.items() if layout]
+    return [table for table in tables if table.layout.known > 1] or tables
+
+
+def _first_lines(blocks: Generator[str]) -> list[str]:
+    with closing(blocks):
+        return next(blocks, "").split("\n", SAMPLE_LINES)[:SAMPLE_LINES]
+
+
+def _blocks(path: Path, encoding: str, worksheet: str | None) -> Generator[str]:
+    """Whole lines, each with its newline."""
+    if worksheet is not None:
+        yield from workbook.blocks(path, worksheet, LARGEST_TABLE_MB)
+        return
+    with path.open(encoding=encoding, errors="replace") as file:
+        while block := file.read(_BLOCK_CHARACTERS):
+            block += file.readline(_BLOCK_CHARACTERS)
+            if block[block.rfind("\n", 0, -1) + 1 :].count('"') % 2:
+                block += file.readline(_BLOCK_CHARACTERS)
+            if not block.endswith("\n") and file.read(1):
+                raise SoilrigError(
+                    f"{path}: it has a line too long for a table; check that it is the right file",
+                    f"{path}: в файле есть строка, слишком длинная для таблицы; проверьте, тот ли это файл",
+                )
+            block = block.replace("\ufeff", "")
+            yield block if block.endswith("\n") else block.rstrip("\0\x1a") + "\n"
