@@ -1,0 +1,28 @@
+"""Triaxial compression, GOST 26518-85."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from soilrig.methods.base import Method
+from soilrig.methods.triaxial.sheet import Sheet
+from soilrig.text import Text
+
+
+def _from(module: str, function: str) -> Callable[..., Any]:
+    """A function that is imported when it is first called, so that a command loads only what it uses."""
+    return lambda *arguments: getattr(import_module(f"{__name__}.{module}"), function)(*arguments)
+
+
+METHOD = Method(
+    name="triaxial",
+    title=Text("Triaxial compression", "Трёхосное сжатие"),
+    standard=Text("GOST 26518-85", "ГОСТ 26518-85"),
+    sheet=Sheet,
+    schemes=("CD", "CU", "UU"),
+    template=_from("template", "template"),
+    process=_from("process", "process"),
+    plan=_from("plan", "plan"),
+    simulate=_from("sim", "simulate"),
+    audit=_from("audit", "audit"),
+)

@@ -1,0 +1,84 @@
+"""A sheet's plans, for the terminal and as JSON."""
+
+from typing import Any
+
+from soilrig import methods
+from soilrig.errors import SoilrigError
+from soilrig.methods.common import specimen_name
+from soilrig.plans import Plan
+from soilrig.reports.numbers import duration
+from soilrig.results import Heading, Table
+from soilrig.rig import RigInfo
+from soilrig.sheet.base import Sheet
+from soilrig.text import Language, Text
+
+_HEADINGS = (
+    Heading("№", decimals=0),
+    Heading(Text("Stage", "Этап")),
+    Heading(Text("Ends", "Окончание")),
+    Heading(Text("Clause", "Пункт")),
+    Heading(Text("About", "Примерно")),
+)
+
+
+def plans_for(sheet: Sheet, rig: str = "sim") -> tuple[RigInfo, list[Plan]]:
+    """Each specimen's plan on this rig, which is only asked what it has."""
+    method = methods.get(sheet.method)
+    if method.plan is None or method.simulate is None:
+        raise SoilrigError(
+            f"{sheet.path}: a {sheet.method} sheet is a calculation, with nothing to run; use `soilrig process`",
+            f"{sheet.path}: задание {sheet.method} — расчёт без испытания; используйте `soilrig process`",
+        )
+    if rig == "sim":
+        info = method.simulate(sheet).rig
+    else:
+        from soilrig.link import connect
+
+        with connect(rig) as client:
+            info = client.rig_info()
+    if not sheet.specimen:
+        raise SoilrigError(
+            f"{sheet.path}: there is nothing to plan; add a [[specimen]]",
+            f"{sheet.path}: нет образцов для испытания; добавьте [[specimen]]",
+        )
+    return info, [method.plan(sheet, specimen, info) for specimen in sheet.specimen]
+
+
+def as_json(sheet: Sheet, rig: RigInfo, plans: list[Plan]) -> dict[str, Any]:
+    specimens = [
+        {
+            "id": plan.specimen,
+            "likely_s": plan.likely_s,
+            "stages": [
+                {"title": step.title.en, "ends": step.ends.en, "clause": step.clause, "likely_s": step.likely_s}
+                for step in plan.steps
+            ],
+            "deviations": [{"clause": found.clause, "message": found.message.en} for found in plan.deviations],
+            "programme": plan.programme,
+        }
+        for plan in plans
+    ]
+    return {"method": sheet.method, "rig": rig.name, "specimens": specimens}
+
+
+def show(sheet: Sheet, rig: RigInfo, plans: list[Plan], language: Language) -> None:
+    from soilrig.reports import terminal
+
+    screen = terminal.console()
+    screen.print(terminal.title(sheet, language), style="bold")
+    screen.print(Text(f"Rig: {rig.name}", f"Установка: {rig.name}").say(language))
+    for plan in plans:
+        name, likely = specimen_name(plan.specimen), duration(plan.likely_s)
+        rows: list[list[float | str | Text]] = [
+            [place, step.title, step.ends, step.clause, duration(step.likely_s)]
+            for place, step in enumerate(plan.steps, 1)
+        ]
+        title = Text(f"{name.en}: about {likely.en}", f"{name.ru}: около {likely.ru}")
+        terminal.show_table(screen, Table(title, _HEADINGS, rows), language)
+    total = duration(sum(plan.likely_s for plan in plans))
+    screen.print()
+    screen.print(Text(f"Likely duration in all: {total.en}", f"Ожидаемая длительность: {total.ru}").say(language))
+    deviations = dict.fromkeys(deviation for plan in plans for deviation in plan.deviations)
+    terminal.show_deviations(screen, deviations, language)
+    if not deviations:
+        screen.print(Text("No deviations from the standard.", "Отклонений от стандарта нет.").say(language))
