@@ -1,0 +1,390 @@
+"""The tables of a board file, one class for each driver, and what each becomes in the `rig` document.
+
+Quantities are held in the core's units (docs/programmes.md).
+"""
+
+from fractions import Fraction
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, Field, StrictInt, ValidationInfo, model_validator
+
+from soilrig import units
+from soilrig.sheet.fields import Invalid, Section
+from soilrig.store.columns import CORE_PER_HOST
+
+# What a part asks of a pin. "pulled" is an input that relies on the chip's pull-up.
+Use = Literal["out", "in", "pulled", "sda", "scl", "dac"]
+
+HX711_GAINS = {"A128": 128, "A64": 64, "B32": 32}
+ADS1115_COUNTS = 32768  # at the top of its range
+GAIN_ERROR = 2e-6
+RESTLESS_COUNTS = 2  # with this much noise, counts that stand still mean a stuck sensor
+
+
+def _core(text: object, dimension: str) -> float:
+    return units.parse(text, dimension) * CORE_PER_HOST[dimension]
+
+
+def _quotient(text: object, over: str, under: str, example: str) -> float:
+    """Read "6 kN/mm" and the like."""
+    amount, slash, unit = text.rpartition("/") if isinstance(text, str) else ("", "", "")
+    if not slash:
+        raise Invalid(f'write one unit over another, as in "{example}"', f'запишите отношение единиц: "{example}"')
+    return _core(amount, over) / _core(f"1 {unit}", under)
+
+
+def _own(text: object, info: ValidationInfo) -> float:
+    return _core(text, (info.context or {})["dimension"])
+
+
+def _per_second(text: object, info: ValidationInfo) -> float:
+    return _quotient(text, (info.context or {})["dimension"], "time", "2 mm/s") * CORE_PER_HOST["time"]
+
+
+def _stiffness(text: object, info: ValidationInfo) -> float:
+    travel = (info.context or {})["dimension"]
+    return _quotient(text, "force" if travel == "length" else "stress", travel, "6 kN/mm")
+
+
+# The dimension of these follows from the part's name, and comes in the validation's context.
+Amount = Annotated[float, BeforeValidator(_own)]
+Extent = Annotated[float, Field(gt=0), BeforeValidator(_own)]
+Slack = Annotated[float, Field(ge=0), BeforeValidator(_own)]
+Pace = Annotated[float, Field(gt=0), BeforeValidator(_per_second)]
+Stiffness = Annotated[float, Field(gt=0), BeforeValidator(_stiffness)]
+Delay = Annotated[float, Field(gt=0), BeforeValidator(lambda text: _core(text, "time"))]
+Positive = Annotated[float, Field(gt=0)]
+Pin = StrictInt
+
+
+def ratio(gain: float) -> list[int]:
+    """A gain as the small whole numbers that the board multiplies and divides by."""
+    exact, largest = Fraction(gain), 1
+    while abs((near := exact.limit_denominator(largest)) - exact) > GAIN_ERROR * abs(exact):
+        largest *= 2
+    return [near.numerator, near.denominator]
+
+
+class Part(Section):
+    PINS: ClassVar[dict[str, Use]] = {}
+    AS_TYPED: ClassVar[tuple[str, ...]] = ()  # the other keys that go to the driver unchanged
+
+    driver: str = ""
+
+    def pins(self) -> list[tuple[str, int, Use]]:
+        return [(key, getattr(self, key), use) for key, use in self.PINS.items() if getattr(self, key) is not None]
+
+    def document(self) -> dict[str, Any]:
+        keys = {key: getattr(self, key) for key in ("driver", *self.PINS, *self.AS_TYPED)}
+        return {key: value for key, value in keys.items() if value not in (None, "")}
+
+
+class Sensor(Part):
+    ANALOG: ClassVar[bool] = True
+
+    min: Amount
+    max: Amount
+    noise: Slack = 0.0
+    reverse: bool = False
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min >= self.max:
+            raise Invalid("min must be below max", "значение min должно быть меньше max")
+        if self.ANALOG and not self.noise:
+            raise Invalid(
+                "noise is missing; give a guess, and then the figure that `soilrig check` measures",
+                "не задан шум noise; укажите оценку, а затем значение, которое измерит `soilrig check`",
+            )
+        return self
+
+    def scale(self) -> tuple[float, float]:
+        """The value of one count, and the counts at zero."""
+        raise NotImplementedError
+
+    def period_ms(self) -> float | None:
+        """None for one that is read on the ticks."""
+        return None
+
+    def document(self) -> dict[str, Any]:
+        gain, zero = self.scale()
+        return super().document() | {
+            "gain": ratio(-gain if self.reverse else gain),
+            "zero": round(zero),
+            "min": round(self.min),
+            "max": round(self.max),
+            "period_ms": self.period_ms(),
+            "noise": round(self.noise),
+            "analog": self.ANALOG and self.noise >= RESTLESS_COUNTS * abs(gain),
+        }
+
+
+class Hx711(Sensor):
+    PINS: ClassVar[dict[str, Use]] = {"clock": "out", "data": "pulled"}
+    AS_TYPED = ("input",)
+
+    clock: Pin
+    data: Pin
+    input: Literal["A128", "A64", "B32"] = "A128"
+    rate_hz: Literal[10, 80]
+    rated: Extent
+    rated_mv_per_v: Positive
+
+    def scale(self) -> tuple[float, float]:
+        """The chip's 2²³ counts are half the excitation over its gain."""
+        return self.rated / (self.rated_mv_per_v / 1000 * 2 * HX711_GAINS[self.input] * 2**23), 0
+
+    def period_ms(self) -> float:
+        return 1000 / self.rate_hz
+
+    @model_validator(mode="after")
+    def _in_range(self) -> Self:
+        if max(-self.min, self.max) / self.scale()[0] >= 2**23:
+            raise Invalid(
+                "the HX711 saturates before min or max; narrow them, or choose an input with less gain",
+                "HX711 насыщается раньше пределов min и max; сузьте их или выберите вход с меньшим усилением",
+            )
+        return self
+
+
+class OnAds1115(Sensor):
+    PINS: ClassVar[dict[str, Use]] = {"sda": "sda", "scl": "scl"}
+    AS_TYPED: ClassVar[tuple[str, ...]] = ("address", "input", "range_mv")
+
+    sda: Pin
+    scl: Pin
+    address: Literal[72, 73, 74, 75] = 72
+    input: Literal["0", "1", "2", "3", "0-1", "0-3", "1-3", "2-3"]
+    range_mv: Literal[6144, 4096, 2048, 1024, 512, 256] = 4096
+
+
+class Ads1115(OnAds1115):
+    span: tuple[Amount, Amount]
+    span_mv: tuple[float, float]
+    live_mv: tuple[float, float] | None = None
+
+    @model_validator(mode="after")
+    def _spans(self) -> Self:
+        if self.span[0] == self.span[1] or self.span_mv[0] == self.span_mv[1]:
+            raise Invalid("the two ends of a span must differ", "границы диапазона должны различаться")
+        if max(map(abs, self.span_mv)) > self.range_mv:
+            raise Invalid(
+                "span_mv goes beyond range_mv; choose a wider range", "span_mv выходит за range_mv; расширьте диапазон"
+            )
+        if self.reverse:
+            raise Invalid("swap the ends of span in place of reverse", "вместо reverse поменяйте местами границы span")
+        return self
+
+    def _counts(self, millivolts: float) -> float:
+        return millivolts / self.range_mv * ADS1115_COUNTS
+
+    def scale(self) -> tuple[float, float]:
+        low, high = map(self._counts, self.span_mv)
+        gain = (self.span[1] - self.span[0]) / (high - low)
+        return gain, low - self.span[0] / gain
+
+    def document(self) -> dict[str, Any]:
+        live = {"live": sorted(round(self._counts(end)) for end in self.live_mv)} if self.live_mv else {}
+        return super().document() | live
+
+
+class Thermistor(OnAds1115):
+    AS_TYPED = (*OnAds1115.AS_TYPED, "series_ohm", "supply_mv", "r25_ohm", "beta_k", "steinhart")
+
+    series_ohm: Positive
+    supply_mv: Positive = 3300
+    r25_ohm: Positive | None = None
+    beta_k: Positive | None = None
+    steinhart: Annotated[list[float], Field(min_length=3, max_length=3)] | None = None
+
+    @model_validator(mode="after")
+    def _one_curve(self) -> Self:
+        if [self.r25_ohm, self.beta_k].count(None) != (2 if self.steinhart else 0):
+            raise Invalid("give either r25_ohm and beta_k, or steinhart", "задайте r25_ohm и beta_k либо steinhart")
+        return self
+
+    def scale(self) -> tuple[float, float]:
+        return 1, 0
+
+    def document(self) -> dict[str, Any]:
+        # Its counts are finer than the converter's, which can stand still for minutes in a quiet room.
+        return super().document() | {"analog": False}
+
+
+class Quadrature(Sensor):
+    ANALOG = False
+    PINS: ClassVar[dict[str, Use]] = {"a": "in", "b": "in"}
+
+    a: Pin
+    b: Pin
+    per_count: Extent
+
+    def document(self) -> dict[str, Any]:
+        return super().document() | {"incremental": True}
+
+    def scale(self) -> tuple[float, float]:
+        return self.per_count, 0
+
+
+class Digimatic(Sensor):
+    ANALOG = False
+    PINS: ClassVar[dict[str, Use]] = {"request": "out", "clock": "pulled", "data": "pulled"}
+    AS_TYPED = ("request_level",)
+
+    request: Pin
+    clock: Pin
+    data: Pin
+    request_level: Literal[0, 1] = 0
+    period: Delay = 333
+
+    def scale(self) -> tuple[float, float]:
+        return 100, 0
+
+    def period_ms(self) -> float:
+        return self.period
+
+
+class StepCount(Sensor):
+    """Reads an axis's own steps. Its gain is that axis's, and the loader fills it in."""
+
+    ANALOG = False
+    AS_TYPED = ("axis",)
+
+    axis: str
+
+    def scale(self) -> tuple[float, float]:
+        return 1, 0
+
+    def document(self) -> dict[str, Any]:
+        return {key: value for key, value in super().document().items() if key != "driver"}
+
+
+class Axis(Part):
+    speed: Pace
+    ramp: Delay = 100  # from rest to `speed`
+    lag: Delay = 60
+
+    def mechanics(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def document(self) -> dict[str, Any]:
+        motion = {"speed": round(self.speed), "accel": round(self.speed * 1000 / self.ramp), "lag_ms": round(self.lag)}
+        return super().document() | self.mechanics() | motion
+
+
+class Stepper(Axis):
+    PINS: ClassVar[dict[str, Use]] = {"step": "out", "dir": "out", "enable": "out"}
+    AS_TYPED = ("enable_level", "reverse")
+
+    step: Pin
+    dir: Pin
+    enable: Pin | None = None
+    enable_level: Literal[0, 1] = 0
+    reverse: bool = False
+    per_turn: Extent
+    steps_per_turn: Annotated[int, Field(gt=0)]
+    travel: Extent
+    backlash: Slack = 0.0
+    stiffness: Stiffness
+
+    @property
+    def per_step(self) -> float:
+        return self.per_turn / self.steps_per_turn
+
+    def mechanics(self) -> dict[str, Any]:
+        return {
+            "kind": "pump" if self.driver == "pump" else "motor",
+            "per_step": self.per_step,
+            "travel": round(self.travel),
+            "backlash": round(self.backlash),
+            "stiffness": self.stiffness,
+        }
+
+
+class Regulator(Axis):
+    LEVELS: ClassVar[int] = 4096
+
+    full_scale: Extent
+    lag: Delay = 300
+
+    def mechanics(self) -> dict[str, Any]:
+        per_step = self.full_scale / (self.LEVELS - 1)
+        return {
+            "kind": "regulator",
+            "per_step": per_step,
+            "travel": round(self.full_scale),
+            "backlash": 0,
+            "stiffness": 1.0,
+        }
+
+
+class Pwm(Regulator):
+    PINS: ClassVar[dict[str, Use]] = {"pin": "out"}
+    AS_TYPED = ("hz",)
+
+    pin: Pin
+    hz: Annotated[int, Field(ge=1000, le=19_000)] = 10_000  # both chips keep 12 bits over this range
+
+
+class Dac(Regulator):
+    LEVELS = 256
+    PINS: ClassVar[dict[str, Use]] = {"pin": "dac"}
+
+    pin: Pin
+
+
+class Mcp4725(Regulator):
+    PINS: ClassVar[dict[str, Use]] = {"sda": "sda", "scl": "scl"}
+    AS_TYPED = ("address",)
+
+    sda: Pin
+    scl: Pin
+    address: Annotated[int, Field(ge=96, le=103)] = 96
+
+
+class Valve(Part):
+    PINS: ClassVar[dict[str, Use]] = {"pin": "out"}
+    AS_TYPED = ("open_level",)
+
+    pin: Pin
+    open_level: Literal[0, 1] = 1
+
+
+class Switch(Part):
+    PINS: ClassVar[dict[str, Use]] = {"pin": "pulled"}
+    AS_TYPED = ("axis", "direction")
+
+    pin: Pin
+    axis: str | None = None
+    direction: Literal[1, -1] | None = None
+
+    @model_validator(mode="after")
+    def _both_or_neither(self) -> Self:
+        if (self.axis is None) != (self.direction is None):
+            raise Invalid(
+                "a limit switch needs both axis and direction; a stop button has neither",
+                "для концевого выключателя задайте axis и direction; для кнопки «Стоп» — ни того, ни другого",
+            )
+        return self
+
+
+# For each group of tables: each driver's class, and the dimensions of the parts that it can serve (none: any).
+DRIVERS: dict[str, dict[str, tuple[type[Part], tuple[str, ...]]]] = {
+    "sensors": {
+        "hx711": (Hx711, ("force", "stress", "length", "volume")),
+        "ads1115": (Ads1115, ()),
+        "thermistor": (Thermistor, ("temperature",)),
+        "quadrature": (Quadrature, ("length", "volume")),
+        "digimatic": (Digimatic, ("length",)),
+        "steps": (StepCount, ("length", "volume")),
+    },
+    "axes": {
+        "stepper": (Stepper, ("length",)),
+        "pump": (Stepper, ("volume",)),
+        "pwm": (Pwm, ("stress",)),
+        "dac": (Dac, ("stress",)),
+        "mcp4725": (Mcp4725, ("stress",)),
+    },
+    "valves": {"valve": (Valve, ())},
+    "switches": {"switch": (Switch, ())},
+}

@@ -1,0 +1,5 @@
+"""Puts the firmware and a rig's wiring onto a board (docs/setup.md)."""
+
+from soilrig.flashing.install import Flashed, flash
+
+__all__ = ["Flashed", "flash"]

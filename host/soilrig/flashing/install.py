@@ -1,0 +1,252 @@
+"""The steps of a flash, in an order that leaves the board recoverable wherever they are cut short."""
+
+import hashlib
+import json
+import time
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from soilrig import link
+from soilrig.boards import board_names, load_board
+from soilrig.boards.chips import CHIPS, Chip
+from soilrig.errors import SoilrigError
+from soilrig.flashing import image
+from soilrig.flashing.repl import Facts, Repl
+from soilrig.link import discovery
+from soilrig.link.transport import SerialTransport
+from soilrig.link.words import part
+from soilrig.running.live import under_way
+from soilrig.text import Text
+
+MAINTENANCE = "/maintenance"  # while it exists, the firmware stays in the REPL
+RIG, CALIBRATION = "/data/rig.json", "/data/calibration.json"
+FOREIGN_MAIN = "/main.py.before-soilrig"
+OURS = (*(f"/{package}" for package in image.PACKAGES), image.MAIN, RIG)
+PROBE_S = 4.0
+RESTART_S = 60.0
+
+Reached = TypeVar("Reached")
+Progress = Callable[[Text, float], None]  # what is being done, and the share that is done
+
+
+@dataclass(frozen=True)
+class Flashed:
+    name: str
+    identity: str
+    port: str  # where the board is now
+    firmware: str
+    copied: list[str]
+    unchanged: int
+    notes: list[Text]
+
+
+def flash(board: str | Path, rig: str | None, name: str | None = None, progress: Progress | None = None) -> Flashed:
+    """Put the firmware and this board's wiring on the rig at a port, URL or name; None is the only one plugged in.
+
+    The rig is called `name`; else, with one of soilrig's own board files, it keeps the name that it has.
+    """
+    tell = progress or (lambda words, share: None)
+    config = load_board(board, name)
+    chip = CHIPS[config["chip"]]
+    tell(Text("Compiling", "Компиляция"), 0)
+    files = image.build(chip.platform)
+    port = _Port(_only_port() if rig is None else link.find_port(rig))
+    tell(Text("Looking at the board", "Опрос контроллера"), 0)
+    identity = _stand_down(port)
+    with closing(_enter(port, identity, chip)) as repl:
+        if unfit := _unfit(port.name, repl.facts, chip, image.bytecode_version(files)):
+            if identity:  # it was working, and nothing has changed
+                repl.remove(MAINTENANCE)
+            repl.restart()
+            raise unfit
+        repl.write(MAINTENANCE, b"")
+        old = _parsed(repl.read(RIG))
+        if name is None and board in board_names():
+            config["name"] = old.get("name", config["name"])
+        notes = _stale(old, config, _parsed(repl.read(CALIBRATION)))
+        files = {RIG: json.dumps(config, separators=(",", ":")).encode()} | files
+        copied = _copy(repl, files, notes, tell)
+        repl.remove(MAINTENANCE)
+        repl.restart()
+    tell(Text("Restarting", "Перезапуск"), 1)
+    hello = _started(port, repl.facts.identity)
+    return Flashed(
+        hello["name"], hello["identity"], port.name, hello["firmware"], copied, len(files) - len(copied), notes
+    )
+
+
+class _Port:
+    """A board's port, which may come back from a reset under another name."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._usb = next((usb for device, usb in _usb_ports().items() if discovery.same_address(device, name)), None)
+
+    def again(self, reach: Callable[[str], Reached]) -> Reached:
+        """Keep trying while the board restarts."""
+        deadline = time.monotonic() + RESTART_S
+        while True:
+            time.sleep(0.3)
+            same = [device for device, usb in _usb_ports().items() if usb == self._usb] if self._usb else []
+            if len(same) == 1:
+                self.name = same[0]
+            try:
+                return reach(self.name)
+            except link.LinkDown:
+                if time.monotonic() > deadline:
+                    raise
+
+
+def _usb_ports() -> dict[str, tuple[object, ...]]:
+    from serial.tools import list_ports
+
+    return {p.device: (p.vid, p.pid, p.serial_number, p.location) for p in list_ports.comports() if p.serial_number}
+
+
+def _only_port() -> str:
+    ports = discovery.board_ports()
+    if len(ports) == 1:
+        return ports[0]
+    if ports:
+        listing = ", ".join(ports)
+        raise SoilrigError(f"--rig: say which board to flash: {listing}", f"--rig: укажите, какой прошить: {listing}")
+    raise SoilrigError(
+        "no board is plugged in; check that the cable carries data. A new Pico has no port until MicroPython is on "
+        f"it: {CHIPS['rp2040'].install.en}",
+        "контроллер не подключён; проверьте, что кабель передаёт данные. У новой платы Pico нет порта, пока на неё "
+        f"не установлен MicroPython: {CHIPS['rp2040'].install.ru}",
+    )
+
+
+def _stand_down(port: _Port) -> str | None:
+    """Send a running firmware to the REPL, and give its identity. None if there is no firmware to ask."""
+    try:
+        client = link.connect(port.name, relay=False, patience_s=PROBE_S)
+    except link.LinkDown:
+        return None
+    with client:
+        status = client.status()
+        if under_way(status):
+            test = status.get("id") or status["test"]
+            raise SoilrigError(
+                f"{client.name} is testing specimen {test}, so it was not flashed; wait for the end, or `soilrig stop`",
+                f"на {client.name} идёт испытание образца {test}, прошивка не выполнена; дождитесь окончания или "
+                "выполните `soilrig stop`",
+            )
+        with suppress(link.LinkDown):  # it may restart before its reply is out
+            client.command("maintenance")
+    return client.identity
+
+
+def _enter(port: _Port, identity: str | None, chip: Chip) -> Repl:
+    if identity:
+        repl = port.again(lambda name: Repl(name, PROBE_S))
+        if repl.facts.identity != identity:
+            repl.close()
+            raise SoilrigError(
+                f"{port.name}: another board has taken this port, and was not flashed; give the rig's new port",
+                f"{port.name}: этот порт занял другой контроллер, он не прошит; укажите новый порт установки",
+            )
+        return repl
+    try:
+        SerialTransport(port.name).close()
+    except link.LinkDown as error:
+        raise link.LinkDown(
+            f"{error.text.en}. On a new board, install MicroPython first: {chip.install.en}",
+            f"{error.text.ru}. На новую плату сначала установите MicroPython: {chip.install.ru}",
+        ) from None
+    for _ in range(2):  # the first try may only end what an interrupted flash was sending
+        with suppress(link.LinkDown):
+            return Repl(port.name, PROBE_S)
+    raise SoilrigError(
+        f"{port.name}: neither soilrig nor MicroPython answers; to install MicroPython, {chip.install.en}",
+        f"{port.name}: не отвечает ни soilrig, ни MicroPython; чтобы установить MicroPython, {chip.install.ru}",
+    )
+
+
+def _unfit(port: str, facts: Facts, chip: Chip, bytecode: int) -> SoilrigError | None:
+    found, needed = (".".join(map(str, version)) for version in (facts.version, chip.micropython))
+    if facts.implementation != "micropython" or (facts.platform == chip.platform and facts.version < chip.micropython):
+        return SoilrigError(
+            f"{port}: the board has {facts.implementation} {found}, and needs MicroPython {needed} or newer; "
+            f"{chip.install.en}",
+            f"{port}: на плате {facts.implementation} {found}, а нужен MicroPython {needed} или новее; "
+            f"{chip.install.ru}",
+        )
+    if facts.platform != chip.platform:
+        return SoilrigError(
+            f"{port}: the board file is for an {chip.title}, and this board is {facts.platform}; check --board and --rig",
+            f"{port}: файл платы написан для {chip.title}, а подключён {facts.platform}; проверьте --board и --rig",
+        )
+    if facts.bytecode != bytecode:
+        return SoilrigError(
+            f"{port}: MicroPython {found} loads bytecode {facts.bytecode}, and mpy-cross here writes {bytecode}; "
+            "install the mpy-cross of that MicroPython's version with pip",
+            f"{port}: MicroPython {found} читает байт-код версии {facts.bytecode}, а mpy-cross создаёт {bytecode}; "
+            "установите через pip mpy-cross той же версии, что и MicroPython",
+        )
+    return None
+
+
+def _parsed(document: bytes) -> dict[str, Any]:
+    with suppress(ValueError, TypeError):
+        return dict(json.loads(document))
+    return {}
+
+
+def _stale(old: dict[str, Any], new: dict[str, Any], calibration: dict[str, Any]) -> list[Text]:
+    """A calibration overrides the board file, so one that outlives a change of sensor gives wrong values."""
+    notes = []
+    for name in calibration.get("sensors", {}):
+        was, now = (config.get("sensors", {}).get(name) for config in (old, new))
+        if was and now and any(was.get(key) != now.get(key) for key in ("driver", "gain", "zero")):
+            en = f"The {part(name).en} sensor has changed, and its old calibration still applies"
+            ru = f"Датчик «{part(name).ru}» изменён, но действует его прежняя градуировка"
+            notes.append(Text(f"{en}; run `soilrig calibrate {name}`.", f"{ru}; выполните `soilrig calibrate {name}`."))
+    return notes
+
+
+def _copy(repl: Repl, files: dict[str, bytes], notes: list[Text], tell: Progress) -> list[str]:
+    """Make soilrig's files on the board the same as these, and prove it."""
+    wanted = {path: hashlib.sha256(data).hexdigest() for path, data in files.items()}
+    present = repl.hashes(OURS)
+    if set(present) == {image.MAIN}:
+        repl.rename(image.MAIN, FOREIGN_MAIN)
+        notes.append(Text(f"The board's own main.py is kept as {FOREIGN_MAIN}.", f"Прежний main.py: {FOREIGN_MAIN}."))
+    for path in present.keys() - wanted.keys():
+        repl.remove(path)
+    changed = [path for path in files if present.get(path) != wanted[path]]
+    done, total = 0, sum(len(files[path]) for path in changed)
+    for path in changed:
+        tell(Text(f"Copying {path}", f"Запись {path}"), done / (total + 1))
+        repl.write(path, files[path])
+        done += len(files[path])
+    tell(Text("Verifying", "Проверка"), 1)
+    present = repl.hashes(OURS) if changed else present
+    if wrong := [path for path in wanted if present.get(path) != wanted[path]]:
+        raise SoilrigError(
+            f"{repl.port}: {wrong[0]} does not read back as it was sent, so the firmware was not started; "
+            "run `soilrig flash` again, and if it repeats, change the cable or the board",
+            f"{repl.port}: файл {wrong[0]} записан с ошибкой, прошивка не запущена; повторите `soilrig flash`, "
+            "а при повторении ошибки замените кабель или контроллер",
+        )
+    return changed
+
+
+def _started(port: _Port, identity: str) -> dict[str, Any]:
+    """The new firmware's `hello`, in which the client has checked the protocol."""
+    with (
+        suppress(link.LinkDown),
+        port.again(lambda name: link.connect(name, relay=False, patience_s=PROBE_S)) as client,
+    ):
+        if client.identity == identity:
+            return client.hello
+    raise SoilrigError(
+        f"{port.name}: the files are verified, but the firmware does not answer; unplug the board, plug it in again "
+        "and run `soilrig status`. If it stays silent, `mpremote repl` and Ctrl-D show why",
+        f"{port.name}: файлы проверены, но прошивка не отвечает; переподключите контроллер и выполните "
+        "`soilrig status`. Если ответа нет, причину покажут `mpremote repl` и Ctrl-D",
+    )

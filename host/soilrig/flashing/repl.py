@@ -1,0 +1,152 @@
+"""A board that sits in MicroPython's REPL, through mpremote."""
+
+import io
+import json
+import struct
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout, suppress
+from typing import Any, NamedTuple
+
+from mpremote.transport import TransportError
+from mpremote.transport_serial import SerialTransport
+
+from soilrig.errors import SoilrigError
+from soilrig.link import LinkDown
+
+SILENCE_S = 20.0  # an erase, or an emulated chip, can be this slow
+_CHUNK = 1024
+_DRAFT = "/flashing.draft"
+_NO_SPACE = 28
+
+# Sent to the board once.
+_HELPERS = """
+import binascii, hashlib, json, machine, os, sys
+def facts():
+    v = sys.implementation
+    return [sys.platform, v.name, list(v.version[:3]), getattr(v, '_mpy', 0) & 255,
+            binascii.hexlify(machine.unique_id()).decode()]
+def hashes(path):
+    try:
+        folder = os.stat(path)[0] & 0x4000
+    except OSError:
+        return {}
+    found = {}
+    if folder:
+        for name in os.listdir(path):
+            found.update(hashes(path + '/' + name))
+        return found
+    digest = hashlib.sha256()
+    with open(path, 'rb') as file:
+        while True:
+            data = file.read(512)
+            if not data:
+                return {path: binascii.hexlify(digest.digest()).decode()}
+            digest.update(data)
+def folders(path):
+    parts = path.split('/')
+    for depth in range(2, len(parts)):
+        try:
+            os.mkdir('/'.join(parts[:depth]))
+        except OSError:
+            pass
+def prune(path):
+    os.remove(path)
+    try:
+        os.rmdir(path.rsplit('/', 1)[0] or '/.')
+    except OSError:
+        pass
+"""
+
+
+class Facts(NamedTuple):
+    platform: str
+    implementation: str
+    version: tuple[int, ...]
+    bytecode: int
+    identity: str
+
+
+class Repl:
+    """Raises LinkDown if no REPL answers on the port within `patience_s`."""
+
+    def __init__(self, port: str, patience_s: float) -> None:
+        self.port = port
+        with self._guarded():
+            self._transport = SerialTransport(port)
+        try:
+            # mpremote prints what it got in place of a prompt.
+            with self._guarded(), redirect_stdout(io.StringIO()):
+                self._transport.serial.timeout = self._transport.serial.write_timeout = patience_s
+                self._transport.enter_raw_repl(timeout_overall=patience_s)
+                self._transport.serial.timeout = self._transport.serial.write_timeout = SILENCE_S
+            self._run(_HELPERS)
+            platform, implementation, version, bytecode, identity = self._ask("facts()")
+            self.facts = Facts(platform, implementation, tuple(version), bytecode, identity)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._transport.close()
+        with suppress(OSError):  # where the line has no RTS, mpremote gives up before closing
+            self._transport.serial.close()
+
+    def hashes(self, paths: Sequence[str]) -> dict[str, str]:
+        """The SHA-256 of these files, and of all in these folders, as the board works them out."""
+        return {name: digest for path in paths for name, digest in self._ask(f"hashes({path!r})").items()}
+
+    def read(self, path: str) -> bytes:
+        """Empty for a file that is not there."""
+        with self._guarded():
+            return bytes(self._transport.fs_readfile(path)) if self._transport.fs_exists(path) else b""
+
+    def write(self, path: str, data: bytes) -> None:
+        """An interruption leaves the old file whole."""
+        with self._guarded():
+            self._transport.fs_writefile(_DRAFT, data, _CHUNK)
+        self._run(f"folders({path!r})")
+        self.rename(_DRAFT, path)
+
+    def rename(self, old: str, new: str) -> None:
+        self._run(f"os.rename({old!r}, {new!r})")
+
+    def remove(self, path: str) -> None:
+        """Its folder goes too if that leaves it empty: an empty one would hide a module of its name."""
+        self._run(f"prune({path!r})")
+
+    def restart(self) -> None:
+        with suppress(LinkDown), self._guarded():  # the port may vanish before the board has answered
+            self._transport.exec_raw_no_follow("import time\ntime.sleep_ms(100)\nmachine.reset()")
+
+    def _ask(self, expression: str) -> Any:
+        answer = self._run(f"print(json.dumps({expression}))")
+        with self._guarded():
+            return json.loads(answer)
+
+    def _run(self, code: str) -> bytes:
+        with self._guarded():
+            output, error = self._transport.exec_raw(code, timeout=SILENCE_S)
+            if error:
+                raise TransportError(error.decode("utf-8", "replace"))
+        return bytes(output)
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except (TransportError, OSError, ValueError, SyntaxError, struct.error) as error:
+            said = (str(error).strip().splitlines() or [type(error).__name__])[-1]
+            if getattr(error, "errno", None) == _NO_SPACE or said.endswith(("ENOSPC", f"OSError: {_NO_SPACE}")):
+                raise SoilrigError(
+                    f"{self.port}: the board's flash is full; remove files that are not soilrig's with mpremote, "
+                    "then run `soilrig flash` again",
+                    f"{self.port}: память контроллера заполнена; удалите посторонние файлы программой mpremote "
+                    "и повторите `soilrig flash`",
+                ) from None
+            raise LinkDown(
+                f"{self.port}: flashing broke off ({said}); check the cable and run `soilrig flash` again. "
+                "Calibrations and records are kept",
+                f"{self.port}: прошивка прервалась ({said}); проверьте кабель и повторите `soilrig flash`. "
+                "Градуировки и записи сохранены",
+            ) from None
