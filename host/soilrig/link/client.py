@@ -22,6 +22,7 @@ READ_ONLY = ("hello", "status", "get")
 RESEND_S = 0.7
 FEWEST_SENDS = 6  # a host that wakes from sleep finds its time up, and has yet to give the board a chance
 PATIENCE_S = 10.0
+STARTING_TRIES = 20
 LONGEST_DOCUMENT = 64_000
 
 
@@ -104,6 +105,7 @@ class Client(Commands):
         # One that falls off the front is asked for again, like any that the line loses.
         self.records: deque[Record] = deque(maxlen=8 * wire.WINDOW)
         self._host = host or home.host_token()
+        self.quiet_reads = 0  # in a row
         self._splitter = wire.Splitter()
         self._id = secrets.randbelow(1_000_000)  # so that a reply to an earlier client is not taken for ours
         try:
@@ -130,6 +132,17 @@ class Client(Commands):
         self._id = max(self._id, hello["next"])
 
     def command(self, do: str, /, **arguments: Any) -> dict[str, Any]:
+        reply = self._once(do, arguments)
+        for _ in range(STARTING_TRIES):
+            if reply.get("detail") != "starting":  # its sensors are not up yet
+                break
+            self.wait(0.25)
+            reply = self._once(do, arguments)
+        if "error" in reply:
+            raise Refusal(self.name, do, str(reply["error"]), str(reply.get("detail") or ""))
+        return reply
+
+    def _once(self, do: str, arguments: dict[str, Any]) -> dict[str, Any]:
         request = {**arguments, "do": do, "host": self._host}
         reply, sends = self._exchange(request if do in READ_ONLY else request | {"boot": self.hello["boot"]})
         if reply.get("error") == "stale":
@@ -137,8 +150,6 @@ class Client(Commands):
             self.greet()
             if sends == 1 or do in ("follow", "put"):
                 reply, _ = self._exchange(request | {"boot": self.hello["boot"]})
-        if "error" in reply:
-            raise Refusal(self.name, do, str(reply["error"]), str(reply.get("detail") or ""))
         return reply
 
     def acknowledge(self, seq: int, test: str) -> None:
@@ -147,7 +158,9 @@ class Client(Commands):
     def listen(self) -> list[Reply]:
         """Read once. Records are added to `records`."""
         replies = []
-        for line in self._splitter.feed(self.transport.read()):
+        data = self.transport.read()
+        self.quiet_reads = 0 if data else self.quiet_reads + 1
+        for line in self._splitter.feed(data):
             item = lines.parse(line)
             if isinstance(item, Record):
                 self.records.append(item)
@@ -156,8 +169,8 @@ class Client(Commands):
         return replies
 
     def wait(self, seconds: float) -> None:
-        until = self.transport.now() + seconds
-        while self.transport.now() < until:
+        until = self.transport.rig_now() + seconds
+        while self.transport.rig_now() < until:
             self.listen()
 
     def _exchange(self, request: dict[str, Any]) -> tuple[dict[str, Any], int]:

@@ -22,7 +22,7 @@ def connect(rig: str | Stream | None, *, relay: bool = True, patience_s: float =
 def open_client(rig: str | Stream, patience_s: float = PATIENCE_S) -> Client:
     """Take the port itself."""
     if not isinstance(rig, str):
-        return Client(Transport(rig, SIM if hasattr(rig, "now_ms") else "rig"), patience_s)
+        return Client(Transport(rig, SIM if hasattr(rig, "t_ms") else "rig"), patience_s)
     if _holder(rig):
         raise held(rig)
     if rig == SIM:

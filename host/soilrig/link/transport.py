@@ -23,7 +23,7 @@ class LinkDown(SoilrigError):
 class Stream(Protocol):
     """What a rig in this process offers. `read` may return nothing; a broken stream raises OSError.
 
-    One that runs on a virtual clock also has `now_ms`, and lets time pass only while it is read.
+    A simulated one also has its clock in `t_ms`, which runs while it is read: at `speed` × real time, if it has one.
     """
 
     def read(self, size: int, /) -> bytes: ...
@@ -36,13 +36,18 @@ class Transport:
 
     def __init__(self, stream: Stream, target: str) -> None:
         self.target = target
-        self.virtual = hasattr(stream, "now_ms")
+        self.simulated = hasattr(stream, "t_ms")
+        self.virtual = self.simulated and not getattr(stream, "speed", None)
         self._stream = stream
         self._nap_s = SHORTEST_NAP_S
 
     def now(self) -> float:
         """Seconds on a clock that never jumps, for timeouts."""
-        return getattr(self._stream, "now_ms", 0) / 1000 if self.virtual else time.monotonic()
+        return self.rig_now() if self.virtual else time.monotonic()
+
+    def rig_now(self) -> float:
+        """Seconds as they pass for the rig."""
+        return getattr(self._stream, "t_ms", 0) / 1000 if self.simulated else time.monotonic()
 
     def read(self) -> bytes:
         """What has arrived. With nothing there, it naps first: briefly after traffic, longer on a quiet line."""
@@ -52,7 +57,7 @@ class Transport:
             raise self._gone(error) from None
         if data:
             self._nap_s = SHORTEST_NAP_S
-        elif not self.virtual:
+        elif not self.simulated:
             time.sleep(self._nap_s)
             self._nap_s = min(self._nap_s * 3, LONGEST_NAP_S)
         return data

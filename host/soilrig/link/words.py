@@ -52,11 +52,75 @@ REFUSALS = {
     ),
 }
 
-# Code -> what happened, and what to do before `soilrig resume`.
-ALARMS: dict[str, tuple[Text, Text]] = {}
+_BACK_OFF = Text("Back off with `soilrig jog`", "Отведите привод командой `soilrig jog`")
+_WIRING = Text("Check its plug, cable and supply", "Проверьте его разъём, кабель и питание")
 
+# Code -> what happened, and what to do before the test can go on.
+ALARMS = {
+    "stop-button": (
+        Text("the stop button is pressed", "нажата кнопка «Стоп»"),
+        Text("Release it once the rig is safe", "Убедитесь, что опасности нет, и отожмите её"),
+    ),
+    "limit-switch": (Text("a limit switch has tripped", "сработал концевой выключатель"), _BACK_OFF),
+    "travel": (Text("an axis is at the end of its travel", "исчерпан ход привода"), _BACK_OFF),
+    "overload": (Text("the load is beyond the rig's limit", "нагрузка выше предела установки"), _BACK_OFF),
+    "over-pressure": (Text("the pressure is beyond the rig's limit", "давление выше предела установки"), _BACK_OFF),
+    "limit": (Text("a limit of the programme was passed", "нарушен предел, заданный программой"), _BACK_OFF),
+    "sensor-dead": (Text("a sensor does not answer", "датчик не отвечает"), _WIRING),
+    "sensor-saturated": (
+        Text("a sensor is beyond its range", "датчик вышел за диапазон измерений"),
+        Text("Look for an overload or a broken wire", "Проверьте, нет ли перегрузки или обрыва провода"),
+    ),
+    "sensor-stuck": (
+        Text("a sensor's reading has stuck", "показания датчика не меняются"),
+        Text("Check that it moves freely and is plugged in", "Проверьте, не заедает ли он и подключён ли"),
+    ),
+    "stall": (
+        Text("a motor is driven, but nothing moves", "двигатель получает команды, но перемещения нет"),
+        Text("Check its power, its coupling and the gauge", "Проверьте его питание, муфту и датчик перемещения"),
+    ),
+    "leak": (
+        Text("a pump runs, but the pressure does not hold", "насос работает, но давление не держится"),
+        Text("Look for a leak in the cell, membrane and pipes", "Проверьте герметичность камеры, оболочки и трубок"),
+    ),
+    "flash-full": (
+        Text("the board's flash is full or failing", "память контроллера заполнена или неисправна"),
+        Text("Collect its records with `soilrig run`", "Заберите записи командой `soilrig run`"),
+    ),
+}
+
+RESETS = {
+    "power": Text("a power cut", "отключение питания"),
+    "watchdog": Text("the watchdog: the firmware hung", "сторожевой таймер: прошивка зависла"),
+    "exception": Text("an error in the firmware", "ошибка в прошивке"),
+    "reset": Text("a reset", "сброс"),
+}
+
+# Sensors, signals and axes.
 PARTS = {
     "axial_force": Text("axial force", "осевая нагрузка"),
+    "axial_displacement": Text("axial displacement", "осевое перемещение"),
+    "shear_force": Text("shear force", "сдвигающая нагрузка"),
+    "shear_displacement": Text("shear displacement", "перемещение сдвига"),
+    "cell_pressure": Text("cell pressure", "давление в камере"),
+    "back_pressure": Text("back pressure", "противодавление"),
+    "pore_pressure": Text("pore pressure", "поровое давление"),
+    "volume_change": Text("volume change", "изменение объёма"),
+    "diameter_change": Text("diameter change", "изменение диаметра"),
+    "temperature": Text("temperature", "температура"),
+    "shortening": Text("shortening", "вертикальная деформация"),
+    "axial_strain": Text("axial strain", "относительная вертикальная деформация"),
+    "volumetric_strain": Text("volumetric strain", "относительная объёмная деформация"),
+    "slip": Text("slip", "деформация сдвига"),
+    "net_force": Text("net force", "нагрузка на образец"),
+    "axial_stress": Text("axial stress", "осевое напряжение"),
+    "net_shear": Text("net shear force", "сдвигающая нагрузка на образец"),
+    "shear_stress": Text("shear stress", "касательное напряжение"),
+    "stress_ratio": Text("stress ratio", "отношение напряжений"),
+    "axial": Text("axial drive", "осевой привод"),
+    "shear": Text("shear drive", "привод сдвига"),
+    "cell": Text("cell pump", "насос камеры"),
+    "back": Text("back-pressure pump", "насос противодавления"),
 }
 
 
@@ -70,7 +134,35 @@ class Refusal(SoilrigError):
         self.code, self.detail = code, detail
 
 
+def part(name: object) -> Text:
+    """A part's name in words. One that the user named, such as a switch, stays as it is."""
+    return PARTS.get(str(name), Text(str(name), str(name)))
+
+
 def alarm(event: dict[str, Any]) -> Text:
-    """An alarm's `code` and `part`, with the remedy."""
-    words = f"{event.get('code')} ({event.get('part')})"
-    return Text(words, words)
+    """An alarm's `code` and `part` in words, with the remedy."""
+    code = str(event.get("code"))
+    what, remedy = ALARMS.get(code, (Text(code, code), Text("Remove its cause", "Устраните причину")))
+    en, ru = (f" ({name})" for name in part(event["part"])) if event.get("part") else ("", "")
+    return Text(
+        f"Alarm {code}: {what.en}{en}. The motors are stopped. {remedy.en}, then resume or stop the test.",
+        f"Авария {code}: {what.ru}{ru}. Приводы остановлены. {remedy.ru}, затем продолжите или остановите испытание.",
+    )
+
+
+def reset(event: dict[str, Any]) -> Text:
+    """A `reset` event in words."""
+    cause = str(event.get("cause"))
+    why = RESETS.get(cause, Text(cause, cause))
+    detail = f" ({event['detail']})" if event.get("detail") else ""
+    if event.get("resumed"):
+        then = Text("The test went on by itself.", "Испытание продолжилось автоматически.")
+    else:
+        then = Text(
+            "The test waits: look at the rig, then resume or stop it.",
+            "Испытание приостановлено: осмотрите установку, затем продолжите или остановите его.",
+        )
+    return Text(
+        f"The board restarted after {why.en}{detail}. {then.en}",
+        f"Контроллер перезапустился, причина — {why.ru}{detail}. {then.ru}",
+    )

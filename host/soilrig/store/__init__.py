@@ -2,6 +2,6 @@
 
 from soilrig.store.columns import read_log
 from soilrig.store.log import Log
-from soilrig.store.paths import log_path
+from soilrig.store.paths import log_path, logs_of
 
-__all__ = ["Log", "log_path", "read_log"]
+__all__ = ["Log", "log_path", "logs_of", "read_log"]

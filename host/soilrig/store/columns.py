@@ -30,9 +30,9 @@ def read_log(path: str | Path, after: int = 0) -> Readings:
         ((last,),) = log.query("SELECT max(n) FROM entries")
         events = log.events()
         try:
-            channels = channels_of(log, events)
+            channels = _channels(log, events)
             columns = _columns(log, channels, after, last)
-            stage, columns["step"] = _stages(events, columns["seq"])
+            stage, columns["step"] = _stages(events + _rejoined(log, columns), columns["seq"])
         except (ValueError, KeyError, TypeError, IndexError) as error:
             raise schema.unreadable(log.path, ValueError(f"a record is damaged: {error}")) from None
         provenance = Provenance(
@@ -47,7 +47,7 @@ def read_log(path: str | Path, after: int = 0) -> Readings:
     return Readings(str(path), columns, stage, provenance)
 
 
-def channels_of(log: Log, events: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _channels(log: Log, events: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Each column's name, gain and zero. A log that was recovered without its first records has them in a note."""
     channels = [event for event in events if event["event"] == "channel"]
     noted = (note["channels"] for note in log.notes() if "channels" in note)
@@ -84,8 +84,22 @@ def _columns(log: Log, channels: list[dict[str, Any]], after: int, last: int) ->
     return {name: np.concatenate(parts.pop(name) or [np.empty(0)]) for name in list(parts)}
 
 
+def _rejoined(log: Log, columns: dict[str, Floats]) -> list[dict[str, Any]]:
+    """Stand-ins for the `stage` events that a gap took: no stage after the gap, until the one that the note names."""
+    stages = []
+    for note in log.notes():
+        if note["note"] == "recovered":
+            stages.append({"event": "stage", "seq": note["through"], "name": "", "step": 0})
+            known = columns["seq"][
+                (columns["seq"] > note["through"]) & (columns["time"] * 1e3 > note["stage"]["since"])
+            ]
+            if len(known) and note["stage"]["name"]:
+                stages.append({"event": "stage", "seq": known[0] - 0.5, **note["stage"]})
+    return stages
+
+
 def _stages(events: list[dict[str, Any]], seq: Floats) -> tuple[NDArray[np.str_], Floats]:
-    stages = [event for event in events if event["event"] == "stage"]
+    stages = sorted((event for event in events if event["event"] == "stage"), key=lambda event: event["seq"])
     index = np.searchsorted(np.array([event["seq"] for event in stages], np.float64), seq)
     names = np.array(["", *(event["name"] for event in stages)], np.str_)
     steps = np.array([0, *(event["step"] for event in stages)], np.float64)

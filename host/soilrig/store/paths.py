@@ -1,5 +1,6 @@
 """Where logs live, and the lock that keeps a second host out of one."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
@@ -22,6 +23,13 @@ def log_path(sheet: "Sheet", specimen_id: str) -> Path:
     if name != specimen_id:
         name += f"~{crc32(specimen_id.encode('utf-8', 'replace')):08x}"
     return sheet.path.with_name(f"{sheet.path.stem}.{name}{SUFFIX}")
+
+
+def logs_of(sheet: "Sheet") -> list[Path]:
+    """The logs beside a sheet that are its specimens' present ones: none that was set aside."""
+    pattern = re.compile(re.escape(sheet.path.stem) + r"\.[^.]+" + re.escape(SUFFIX))
+    folder = sheet.path.parent
+    return sorted(path for path in folder.iterdir() if pattern.fullmatch(path.name)) if folder.is_dir() else []
 
 
 def set_aside(path: Path, why: str) -> Path:

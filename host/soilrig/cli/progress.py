@@ -1,0 +1,195 @@
+"""A run in the terminal: what has happened scrolls by, and what is happening now stays at the bottom."""
+
+import os
+import sys
+import threading
+import time
+from collections import deque
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from rich.live import Live as Display
+from rich.text import Text as Plain
+
+from soilrig.errors import SoilrigError
+from soilrig.link.connecting import SIM
+from soilrig.reports.numbers import duration
+from soilrig.reports.terminal import console
+from soilrig.running import Live, Outcome, Run
+from soilrig.sheet.base import Sheet
+from soilrig.text import Language, Text
+
+REFRESH_S = 0.1
+LEAVE_S = 5.0
+INTERRUPTED = 130
+
+PLACE = Text("specimen {}, stage {}/{}: {}", "образец {}, этап {}/{}: {}")
+STEP = Text(", step {}", ", ступень {}")
+ELAPSED = Text("elapsed {}", "прошло {}")
+LEFT = Text(", about {} left", ", осталось около {}")
+UNSENT = Text("{} records wait on the board", "записей ожидает в контроллере: {}")
+ASKS = Text("To do: {}", "Требуется: {}")
+PRESS = Text("{} Then press Enter.", "{} Затем нажмите Enter.")
+ELSEWHERE = Text("{} Then run `soilrig answer`.", "{} Затем выполните `soilrig answer`.")
+HELD = Text(
+    "In another terminal: `soilrig resume --rig {0}`, or `soilrig stop --rig {0}`.",
+    "В другом окне: `soilrig resume --rig {0}` или `soilrig stop --rig {0}`.",
+)
+GOES_ON = Text(
+    "The test is still running on {0}, and the board keeps its records. Run the same command to rejoin it, "
+    "or `soilrig stop --rig {1}` to end it.",
+    "Испытание на установке {0} продолжается, записи хранит контроллер. Чтобы вернуться к нему, повторите команду; "
+    "чтобы завершить — `soilrig stop --rig {1}`.",
+)
+SIM_GONE = Text(
+    "The simulated rig ends with this command, where a real one would keep running. Run it again to repeat that "
+    "specimen; the logs so far are kept.",
+    "Имитатор завершает работу вместе с командой; настоящая установка продолжила бы испытание. При новом запуске "
+    "этот образец будет испытан заново; журналы сохранены.",
+)
+NOTHING_RUNS = Text(
+    "Interrupted. A test that the rig has begun is still running; run the same command to go on.",
+    "Прервано. Начатое испытание продолжается; чтобы вернуться к работе, повторите команду.",
+)
+NEXT = Text("For the results: soilrig process {}", "Результаты: soilrig process {}")
+REPEAT = Text(
+    "Nothing was left to run. To repeat a specimen, add --specimen ID --again.",
+    "Все образцы уже испытаны. Чтобы повторить испытание, добавьте --specimen ID --again.",
+)
+
+
+def describe(seen: Live, language: Language, brief: bool = False) -> list[str]:
+    lines = [f"{seen.rig}: {seen.state_words.say(language)}"]
+    if seen.title:
+        place = PLACE.say(language).format(seen.specimen, seen.stage, seen.stages, seen.title.say(language))
+        lines[0] += f"; {place}" + (STEP.say(language).format(seen.step) if seen.step > 1 else "")
+    lines += [words.say(language) for words in (seen.link_fault, seen.alarm) if words]
+    if seen.prompt:
+        lines.append(ASKS.say(language).format(seen.prompt.say(language)))
+    if not brief:
+        if seen.title:
+            left = LEFT.say(language).format(duration(seen.left_s).say(language)) if seen.left_s else ""
+            lines.append(ELAPSED.say(language).format(duration(seen.elapsed_s).say(language)) + left)
+        lines += [f"{gauge.label.say(language):<38} {gauge.words.say(language)}" for gauge in seen.gauges]
+        lines += [f"→ {words.say(language)}" for words in seen.criteria]
+        lines += [UNSENT.say(language).format(seen.unsent)] if seen.unsent > 100 or seen.state == "done" else []
+    return [lines[0], *(f"  {line}" for line in lines[1:])]
+
+
+class _Keyboard:
+    """Lines that the operator types. At a terminal, one typed before a question does not answer it."""
+
+    def __init__(self) -> None:
+        self.closed = False
+        self._lines = 0
+        self._reader: threading.Thread | None = None
+
+    def expect(self) -> None:
+        if self._reader is None:
+            self._reader = threading.Thread(target=self._read, daemon=True)
+            self._reader.start()
+        if sys.stdin and sys.stdin.isatty():
+            time.sleep(REFRESH_S)
+            self._lines = 0
+
+    def entered(self) -> bool:
+        entered = self._lines > 0
+        self._lines -= entered
+        return entered
+
+    def _read(self) -> None:
+        # Below sys.stdin's buffer, whose lock a thread must not hold when Python exits.
+        with suppress(OSError, ValueError, AttributeError):
+            while data := os.read(sys.stdin.fileno(), 1):
+                self._lines += data == b"\n"
+        self.closed = True
+
+
+class _Watch:
+    def __init__(self, rig: str, language: Language) -> None:
+        self.notices: deque[Text] = deque()
+        self._rig, self._language = rig, language
+        self._screen = console()
+        self._keyboard = _Keyboard()
+        self._asked: object = None
+        self._open = False  # the question has no answer yet
+        self._state = ""
+
+    def say(self, words: Text, *fields: object) -> None:
+        line = words.say(self._language)
+        self._screen.print(line.format(*fields) if fields else line, soft_wrap=True)
+
+    def flush(self) -> None:
+        while self.notices:
+            self.say(self.notices.popleft())
+
+    def until_over(self, run: Run, asks: bool) -> None:
+        with Display(console=self._screen, auto_refresh=False, transient=True) as display:
+            while not run.wait(REFRESH_S):
+                seen = run.live
+                self.flush()
+                if seen.state != self._state and seen.state in ("alarm", "waiting") and self._rig != SIM:
+                    self.say(HELD, self._rig)
+                self._state = seen.state
+                if asks:
+                    self._ask(run, seen)
+                if self._screen.is_terminal:
+                    display.update(Plain("\n".join(describe(seen, self._language)), style="cyan"), refresh=True)
+
+    def _ask(self, run: Run, seen: Live) -> None:
+        question = seen.prompt and (seen.specimen, seen.stage, seen.step, seen.prompt)
+        if question != self._asked:
+            self._asked, self._open = question, seen.prompt is not None
+            if seen.prompt:
+                self._keyboard.expect()
+                self.say(PRESS, seen.prompt.say(self._language))
+        if not self._open or seen.prompt is None:
+            return
+        closed = self._keyboard.closed
+        if self._keyboard.entered() or (closed and run.simulated):
+            try:
+                run.order("answer")
+                self._open = False
+            except SoilrigError as error:
+                self.say(error.text)
+        elif closed and seen.under_way:
+            self._open = False
+            self.say(ELSEWHERE, seen.prompt.say(self._language))
+        elif closed:
+            raise SoilrigError(
+                f"specimen {seen.specimen} was not started, as nobody can confirm that it is mounted; "
+                "run this in a terminal, or add --yes",
+                f"испытание образца {seen.specimen} не начато: некому подтвердить, что он установлен; "
+                "запустите команду в терминале или добавьте --yes",
+            )
+
+
+def watch(sheet: Sheet | Path, rig: str, language: Language, hint: bool = False, **options: Any) -> list[Outcome]:
+    """Run a sheet with live progress. The options are those of `Run`; `hint` ends with what to do next."""
+    screen = _Watch(rig, language)
+    run = Run(sheet, rig, on_notice=screen.notices.append, **options)
+    try:
+        screen.until_over(run.start(), asks=not options.get("yes") and rig != SIM)
+    except KeyboardInterrupt:
+        run.leave()
+        with suppress(KeyboardInterrupt):
+            run.wait(LEAVE_S)
+        screen.flush()
+        if rig == SIM or not run.live.under_way:
+            screen.say(SIM_GONE if rig == SIM else NOTHING_RUNS)
+        else:
+            screen.say(GOES_ON, run.live.rig, rig)
+        raise SystemExit(INTERRUPTED) from None
+    except BaseException:
+        run.leave()
+        run.wait(LEAVE_S)
+        raise
+    screen.flush()
+    if run.error:
+        raise run.error
+    if hint:
+        if all(outcome.result == "kept" for outcome in run.outcomes):
+            screen.say(REPEAT)
+        screen.say(NEXT, run.sheet.path)
+    return run.outcomes

@@ -1,0 +1,175 @@
+"""Staying with one rig: logging its test, showing it, answering its prompts, and coming back after a broken link."""
+
+import platform
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from soilrig.errors import SoilrigError
+from soilrig.link import LinkDown, Refusal
+from soilrig.link.session import Session
+from soilrig.plans import Plan
+from soilrig.running import live, preparing, shelf
+from soilrig.running.control import full_status
+from soilrig.running.follower import Follower
+from soilrig.running.live import Live
+from soilrig.store.writer import LogWriter
+from soilrig.text import Text
+
+REFRESH_S = 0.3
+# A virtual clock runs as fast as it is read, so there the reads set the pace: so many in all, or so many empty ones.
+VIRTUAL_READS, VIRTUAL_QUIET_READS = 50, 5
+URGENT = ("stage", "operator", "alarm", "reset", "end")
+
+
+class Left(Exception):
+    """The host was asked to leave. The rig goes on."""
+
+
+@dataclass
+class Operator:
+    """The person's side of a run, shared between threads."""
+
+    yes: bool
+    tell: Callable[[Text], None]
+    show: Callable[[Live], None]
+    leaving: threading.Event = field(default_factory=threading.Event)
+    answered: threading.Event = field(default_factory=threading.Event)
+
+
+class Attendant:
+    """With `alone`, the rig lives only in this call and nobody can mend it, so an alarm ends its test."""
+
+    def __init__(self, session: Session, operator: Operator, alone: bool) -> None:
+        self._session, self._operator, self._alone = session, operator, alone
+        self._live = Live(session.name)
+        self._looked_at, self._reads = 0.0, 0
+        self.trouble: Text | None = None  # the alarm that ended a test
+
+    def ask(self, specimen_id: str, question: Text) -> None:
+        """Wait, between tests, until the operator confirms."""
+        self._operator.answered.clear()
+        self._look_soon()
+        while not self._operator.answered.is_set():
+            try:
+                self._serve()
+                self._session.client.listen()
+                if self._look_is_due():
+                    seen = live.describe(self._session.name, self._look(), None, None)
+                    self._show(replace(seen, specimen=specimen_id, prompt=question))
+            except LinkDown as error:
+                self._reconnect(error)
+        self._show(replace(self._live, prompt=None))
+
+    def follow(self, log: LogWriter) -> None:
+        """Log the test until the board knows that all of it is stored. Raises Left if asked to leave before that."""
+        plan, follower = preparing.logged_plan(log), Follower(log)
+
+        def note(what: str, **details: object) -> None:
+            if not follower.ended:  # a finished log is never written again
+                log.note(what, **details)
+
+        note("joined", host=platform.node(), port=self._session.target)
+        try:
+            while True:
+                try:
+                    return self._stream(log, plan, follower)
+                except LinkDown as error:
+                    note("link-lost", cause=str(error))
+                    self._reconnect(error)
+                    note("link-back", port=self._session.target)
+                except Refusal as refusal:
+                    if refusal.code != "stale":  # which is a second restart within one command
+                        raise
+        except Left:
+            note("left")
+            raise
+
+    def _stream(self, log: LogWriter, plan: Plan, follower: Follower) -> None:
+        client = self._session.client
+        self._check_test(log, follower, client.status())
+        follower.attach(client)
+        self._look_soon()
+        while True:
+            self._serve()
+            for event in follower.pump(client):
+                if told := live.news(event, plan):
+                    self._operator.tell(told)
+                if event["event"] in URGENT:
+                    self._look_soon()
+            if self._alone and self._live.state == "paused":
+                time.sleep(0.05)  # or weeks would pass
+            if not self._look_is_due():
+                continue
+            status = self._look()
+            self._check_test(log, follower, status)
+            self._show(live.describe(client.name, status, plan, log.path))
+            if follower.ended and status["acked"] >= follower.stored:
+                return
+            follower.check(client, status)
+            self._operate(status)
+
+    def _check_test(self, log: LogWriter, follower: Follower, status: dict[str, Any]) -> None:
+        if status.get("test") != log.test["id"]:
+            raise SoilrigError(
+                f"{log.path}: {self._session.name} no longer holds this test. The log keeps what arrived; "
+                "run the sheet again to see the ways forward",
+                f"{log.path}: в установке {self._session.name} этого испытания больше нет. Полученные данные целы; "
+                "запустите задание снова, чтобы узнать, как продолжить",
+            )
+        if status["oldest"] > follower.stored + 1:
+            raise shelf.outdated(log.path, self._session, follower.stored, status["oldest"] - 1)
+
+    def _operate(self, status: dict[str, Any]) -> None:
+        with suppress(Refusal):  # the rig has moved on since the look
+            if self._alone and status["state"] in ("alarm", "waiting"):
+                self.trouble = self._live.alarm or self._live.state_words
+                self._session.command("stop", now=True)
+            elif self._operator.yes and status.get("prompt") and status["state"] == "running":
+                self._session.command("answer", prompt=status["prompt"])
+                if self._live.prompt:
+                    asked = self._live.prompt
+                    self._operator.tell(Text(f"  confirmed: {asked.en}", f"  подтверждено: {asked.ru}"))
+
+    def _serve(self) -> None:
+        if self._operator.leaving.is_set():
+            raise Left
+        if self._session.serve():
+            self._look_soon()
+
+    def _look_soon(self) -> None:
+        self._looked_at, self._reads = -float("inf"), VIRTUAL_READS
+
+    def _look_is_due(self) -> bool:
+        client = self._session.client
+        self._reads += 1
+        if client.transport.virtual:
+            return self._reads >= VIRTUAL_READS or client.quiet_reads >= VIRTUAL_QUIET_READS
+        return client.transport.now() - self._looked_at >= REFRESH_S
+
+    def _look(self) -> dict[str, Any]:
+        self._looked_at, self._reads = self._session.client.transport.now(), 0
+        return full_status(self._session.client)
+
+    def _show(self, seen: Live) -> None:
+        self._live = seen
+        self._operator.show(seen)
+
+    def _reconnect(self, error: LinkDown) -> None:
+        self._session.down = error
+        self._operator.tell(
+            Text(
+                f"{error.text.en}. A test goes on, and the board keeps its records. Reconnecting…",
+                f"{error.text.ru}. Испытание продолжается, записи хранит контроллер. Восстановление связи…",
+            )
+        )
+        while self._session.down:
+            self._show(replace(self._live, link_fault=self._session.down.text))
+            self._serve()
+            self._session.reconnect()
+        self._show(replace(self._live, link_fault=None))
+        target = self._session.target
+        self._operator.tell(Text(f"Connected again, at {target}.", f"Связь восстановлена: {target}."))

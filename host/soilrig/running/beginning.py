@@ -1,0 +1,80 @@
+"""How a test and its log come to be: a start, or the recovery of a test whose log is lost."""
+
+from pathlib import Path
+from typing import Any
+
+from soilcore import programme as form
+from soilrig import methods
+from soilrig.errors import SoilrigError
+from soilrig.link import Commands, Refusal, Stream
+from soilrig.methods.common import about
+from soilrig.plans import Plan
+from soilrig.reports.numbers import duration
+from soilrig.running import preparing
+from soilrig.sheet.base import Sheet
+from soilrig.store.writer import LogWriter
+from soilrig.text import Text
+
+TRIES = 3
+
+
+def simulate(sheet: Sheet) -> Stream:
+    from soilrig.sim.rig import SimRig
+
+    bench = methods.get(sheet.method).simulate
+    if bench is None:
+        raise SoilrigError(
+            f"{sheet.path}: this method has no simulated rig; give a real one",
+            f"{sheet.path}: для этого метода нет имитатора; укажите настоящую установку",
+        )
+    return SimRig(bench(sheet))
+
+
+def mount(specimen_id: str, rig: str) -> Text:
+    return Text(
+        f"Mount specimen {specimen_id} in {rig} and stand clear: the rig will move.",
+        f"Установите образец {specimen_id} в прибор {rig} и уберите руки: приводы придут в движение.",
+    )
+
+
+def started(plan: Plan, rig: str, path: Path, simulated: bool) -> Text:
+    likely = duration(plan.likely_s)
+    en, ru = (f", for about {likely.en}", f", примерно {likely.ru}") if plan.likely_s else ("", "")
+    mark = Text(" (simulated)", " (имитация)") if simulated else Text("", "")
+    return about(
+        plan.specimen,
+        f"started on {rig}{mark.en}{en}; the log is {path.name}.",
+        f"испытание начато на установке {rig}{mark.ru}{ru}; журнал — {path.name}.",
+    )
+
+
+def start(client: Commands, log: LogWriter, programme: bytes) -> None:
+    """The log exists first, so that a host that dies at any point finds the test again. A refused test leaves none."""
+    test = log.test["id"]
+    for tries_left in reversed(range(TRIES)):
+        try:
+            client.upload(programme, "start", test=test)
+            return
+        except Refusal as refusal:
+            if client.status().get("test") == test:  # it began, and the board restarted before it could say so
+                return
+            if not tries_left or refusal.code not in ("stale", "bad-upload"):
+                log.close()
+                log.path.unlink()
+                raise
+
+
+def adopt(sheet: Sheet, path: Path, client: Commands, status: dict[str, Any]) -> LogWriter:
+    """A new log for the test that the board holds."""
+    plan = preparing.bare_plan(form.unpack(client.download("programme")))
+    documents = preparing.documents(sheet, plan, client, client.rig_info(), own=False, test_id=status["test"])
+    return LogWriter.create(path, documents)
+
+
+def note_gap(log: LogWriter, client: Commands, status: dict[str, Any]) -> None:
+    """Record that the board handed some records to a log that is lost, and what is needed to read the rest."""
+    if status["oldest"] > log.last_seq + 1:
+        listed = client.status("channels")["channels"]
+        channels = [{"name": name, "gain": gain, "zero": zero} for name, gain, zero in listed]
+        place = {"name": status["name"], "step": status["step"], "since": status["t"] - status["stage_t"]}
+        log.note("recovered", through=status["oldest"] - 1, channels=channels, stage=place)

@@ -1,0 +1,159 @@
+"""What a rig is doing now, and what its events mean, in words."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from soilrig.link import words
+from soilrig.methods.common import about
+from soilrig.plans import Plan
+from soilrig.reports.numbers import amount
+from soilrig.running.evidence import SHOWN, in_words
+from soilrig.text import Text
+
+STATES = {
+    "connecting": Text("connecting", "подключение"),
+    "idle": Text("idle", "свободна"),
+    "running": Text("running", "идёт испытание"),
+    "paused": Text("paused", "пауза"),
+    "alarm": Text("alarm", "авария"),
+    "waiting": Text("waiting after a restart", "ожидание после перезапуска"),
+    "done": Text("finished", "испытание завершено"),
+}
+UNDER_WAY = ("running", "paused", "alarm", "waiting")
+
+ACTIONS = {
+    "pause": Text("the operator paused the test.", "оператор приостановил испытание."),
+    "resume": Text("the operator resumed the test.", "оператор продолжил испытание."),
+    "skip": Text("the operator skipped the step.", "оператор пропустил ступень."),
+    "stop": Text("the operator stopped the test.", "оператор остановил испытание."),
+}
+# Derived signals are worth a gauge only on a rig that has this sensor.
+_DERIVED = {"axial_strain": "axial_displacement", "axial_stress": "axial_force", "shear_stress": "shear_force"}
+
+
+@dataclass(frozen=True)
+class Gauge:
+    name: str
+    label: Text
+    value: float | None  # None while the sensor has a fault
+    unit: Text
+    decimals: int
+
+    @property
+    def words(self) -> Text:
+        return amount(self.value, self.unit, self.decimals)
+
+
+@dataclass(frozen=True)
+class Live:
+    """One look at a rig. Times are the board's."""
+
+    rig: str
+    state: str = "connecting"  # a key of STATES
+    link_fault: Text | None = None  # while it is set, the rest is what was last seen
+    specimen: str = ""
+    log: Path | None = None
+    stage: int = 0  # from 1; 0 outside a test
+    stages: int = 0
+    step: int = 0  # from 1
+    title: Text | None = None
+    elapsed_s: float = 0.0
+    left_s: float | None = None  # the plan's guess
+    prompt: Text | None = None
+    alarm: Text | None = None
+    gauges: list[Gauge] = field(default_factory=list)
+    criteria: list[Text] = field(default_factory=list)
+    unsent: int = 0  # records that only the board has
+    status: dict[str, Any] = field(default_factory=dict, repr=False)  # as the board gave it (docs/wire.md)
+
+    @property
+    def state_words(self) -> Text:
+        return STATES.get(self.state, Text(self.state, self.state))
+
+    @property
+    def under_way(self) -> bool:
+        return under_way(self.status)
+
+
+def under_way(status: dict[str, Any]) -> bool:
+    """Whether a test has begun and not ended."""
+    return status.get("state") in UNDER_WAY
+
+
+def describe(rig: str, status: dict[str, Any], plan: Plan | None, log: Path | None) -> Live:
+    """`status` is the board's reply, with its parts merged in. `plan` is that of the test that it holds."""
+    alarm = status.get("alarm")
+    known: dict[str, Any] = {
+        "specimen": str(status.get("id") or ""),
+        "log": log,
+        "alarm": words.alarm(alarm if isinstance(alarm, dict) else {"code": alarm}) if alarm else None,
+        "gauges": _gauges(status),
+        "unsent": max(0, (status.get("last") or 0) - (status.get("acked") or 0)),
+        "status": status,
+    }
+    index = status.get("stage")
+    if plan and under_way(status) and isinstance(index, int) and 0 <= index < len(plan.steps):
+        stage, step = plan.programme["stages"][index], status.get("step") or 0
+        likely_s = plan.steps[index].likely_s
+        spent_s = likely_s * step / stage.get("repeat", 1) + (status.get("stage_t") or 0) / 1000
+        prompt = status.get("prompt")
+        known |= {
+            "stage": index + 1,
+            "stages": len(plan.steps),
+            "step": step + 1,
+            "title": plan.steps[index].title,
+            "elapsed_s": (status.get("t") or 0) / 1000,
+            "left_s": max(0, likely_s - spent_s) + sum(later.likely_s for later in plan.steps[index + 1 :]),
+            "prompt": plan.prompts.get(prompt, Text(prompt, prompt)) if prompt else None,
+            "criteria": [in_words(*pair) for pair in zip(_rules(stage), status.get("criteria") or (), strict=False)],
+        }
+    return Live(rig, str(status.get("state")), **known)
+
+
+def _rules(stage: dict[str, Any]) -> list[dict[str, Any]]:
+    return [*stage.get("end", ()), *stage.get("until", ())]
+
+
+def _gauges(status: dict[str, Any]) -> list[Gauge]:
+    values, counts, faults = (status.get(key) or {} for key in ("values", "counts", "faults"))
+    gauges = []
+    for name in [*counts, *(_DERIVED if under_way(status) else ())]:
+        sensor = _DERIVED.get(name, name)
+        if name in SHOWN and sensor in counts:
+            per_unit, unit, decimals = SHOWN[name]
+            value = None if sensor in faults or values.get(name) is None else values[name] / per_unit
+            gauges.append(Gauge(name, words.part(name), value, unit, decimals))
+    return gauges
+
+
+def news(event: dict[str, Any], plan: Plan) -> Text | None:
+    """What to tell the operator of an event, if anything."""
+    told = _news(event, plan)
+    seconds = event["t"] // 1000
+    clock = f"[{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}]"
+    return told and about(plan.specimen, f"{clock} {told.en}", f"{clock} {told.ru}")
+
+
+def _news(event: dict[str, Any], plan: Plan) -> Text | None:
+    kind = event["event"]
+    if kind == "stage":
+        title, step = plan.steps[event["stage"]].title, event["step"] + 1
+        place = f"{event['stage'] + 1}/{len(plan.steps)}"
+        repeats = plan.programme["stages"][event["stage"]].get("repeat", 1) > 1
+        en, ru = (f", step {step}", f", ступень {step}") if repeats else ("", "")
+        return Text(f"stage {place}: {title.en}{en}", f"этап {place}: {title.ru}{ru}")
+    if kind == "decision":
+        why = in_words(_rules(plan.programme["stages"][event["stage"]])[event["rule"]], event.get("evidence", {}))
+        return Text(f"  ended ({event['reason']}): {why.en}", f"  окончание ({event['reason']}): {why.ru}")
+    if kind == "fault" and event.get("code"):
+        part = words.part(event.get("part"))
+        return Text(
+            f"a sensor has failed ({part.en}: {event['code']}); this stage goes on without it.",
+            f"отказ датчика ({part.ru}: {event['code']}); этап продолжается без него.",
+        )
+    if kind == "alarm":
+        return words.alarm(event)
+    if kind == "reset":
+        return words.reset(event)
+    return ACTIONS.get(event.get("action", "")) if kind == "operator" else None

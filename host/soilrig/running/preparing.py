@@ -1,0 +1,107 @@
+"""The plan that a specimen will be run to, and the documents that its log begins with."""
+
+import json
+import platform
+import secrets
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import soilcore
+from soilcore import programme as form
+from soilrig import methods, planning
+from soilrig.errors import SoilrigError
+from soilrig.link import Commands
+from soilrig.plans import Plan, Step
+from soilrig.results import Deviation
+from soilrig.rig import RigInfo
+from soilrig.sheet.base import Sheet, Specimen
+from soilrig.store import Log
+from soilrig.store.writer import now
+from soilrig.text import Text
+
+LARGEST_PROGRAMME_FILE = 1_000_000
+
+
+def load_programme(path: Path) -> dict[str, Any]:
+    """A user's own programme. It may leave out `version`, `id` and `specimen`, which the sheet then gives."""
+    try:
+        if path.stat().st_size > LARGEST_PROGRAMME_FILE:
+            raise ValueError("the file is too large")
+        programme = json.loads(path.read_bytes())
+        if not isinstance(programme, dict):
+            raise ValueError("it must be one JSON object")
+        form.check({"version": form.VERSION, "specimen": {"height": 1, "diameter": 1}, **programme, "id": "-"})
+    except (ValueError, RecursionError) as error:
+        raise SoilrigError(
+            f"{path}: this is not a programme ({error}); `soilrig plan SHEET --json` shows the form",
+            f"{path}: это не программа испытания ({error}); образец выводит `soilrig plan SHEET --json`",
+        ) from None
+    return programme
+
+
+def plan_for(sheet: Sheet, specimen: Specimen, rig: RigInfo, own: dict[str, Any] | None = None) -> Plan:
+    """The method's plan, or the user's own programme; refused unless it fits the rig."""
+    if own is None:
+        method = methods.get(sheet.method)
+        assert method.plan is not None
+        plan = method.plan(sheet, specimen, rig)
+    else:
+        head: dict[str, Any] = {"version": form.VERSION}
+        if specimen.diameter and specimen.height:
+            head["specimen"] = planning.specimen_block(rig, specimen.diameter, specimen.height)
+        plan = bare_plan(head | own | {"id": specimen.id})
+    planning.check_fits(plan, rig)
+    return plan
+
+
+def bare_plan(programme: dict[str, Any]) -> Plan:
+    """The plan of a programme that came with no words."""
+    steps = [Step(Text(stage["name"], stage["name"]), Text("", ""), "", 0) for stage in programme["stages"]]
+    return Plan(programme["id"], programme, steps)
+
+
+def is_simulated(client: Commands, rig: RigInfo) -> bool:
+    return client.identity.startswith("sim") or bool(rig.config.get("simulated"))
+
+
+def documents(
+    sheet: Sheet, plan: Plan, client: Commands, rig: RigInfo, own: bool, test_id: str | None = None
+) -> dict[str, dict[str, Any]]:
+    words = asdict(plan)
+    return {
+        "test": {
+            "id": test_id or secrets.token_hex(8),
+            "specimen": plan.specimen,
+            "method": sheet.method,
+            "own_programme": own,
+            "rig": client.name,
+            "identity": client.identity,
+            "port": client.target,
+            "simulated": is_simulated(client, rig),
+            "started": now(),
+            "versions": {
+                "soilrig": soilcore.VERSION,
+                "firmware": client.hello.get("firmware"),
+                "protocol": client.hello["protocol"],
+                "python": platform.python_version(),
+            },
+        },
+        "sheet": {"name": sheet.path.name, "source": sheet.source},
+        "plan": {key: words[key] for key in ("steps", "prompts", "deviations")},
+        "programme": plan.programme,
+        "rig": rig.config,
+        "calibration": rig.calibration,
+    }
+
+
+def logged_plan(log: Log) -> Plan:
+    """The plan as it was when the test began, whatever has become of the sheet since."""
+    words = log.documents["plan"]
+    return Plan(
+        log.test["specimen"],
+        log.documents["programme"],
+        [Step(Text(*step["title"]), Text(*step["ends"]), step["clause"], step["likely_s"]) for step in words["steps"]],
+        {word: Text(*text) for word, text in words["prompts"].items()},
+        [Deviation(deviation["clause"], Text(*deviation["message"])) for deviation in words["deviations"]],
+    )

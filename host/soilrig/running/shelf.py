@@ -1,0 +1,119 @@
+"""The logs that already lie beside a sheet, and what a new run may do about them. No record is ever deleted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from soilrig.errors import SoilrigError
+from soilrig.link import Commands, home
+from soilrig.link.connecting import SIM
+from soilrig.sheet.base import Sheet
+from soilrig.store import Log, logs_of, paths
+from soilrig.text import Text
+
+Tell = Callable[[Text], None]
+
+
+@dataclass(frozen=True)
+class Shelved:
+    path: Path
+    test: dict[str, Any]
+    outcome: str | None
+    last_seq: int
+
+
+def look(path: Path, specimen_id: str | None = None) -> Shelved | None:
+    if not path.exists():
+        return None
+    with Log(path) as log:
+        found = Shelved(path, log.test, log.outcome, log.last_seq)
+    if specimen_id not in (None, found.test["specimen"]):
+        raise SoilrigError(
+            f"{path}: this is the log of specimen {found.test['specimen']}, not {specimen_id}; move it away, "
+            "or give the specimen another id",
+            f"{path}: это журнал образца {found.test['specimen']}, а не {specimen_id}; уберите его из папки "
+            "или измените id образца",
+        )
+    return found
+
+
+def put_aside(path: Path, why: str, tell: Tell) -> None:
+    """The caller holds the log's lock."""
+    name = paths.set_aside(path, why).name
+    tell(Text(f"The earlier log is kept as {name}.", f"Прежний журнал сохранён под именем {name}."))
+
+
+def keep_apart(sheet: Sheet, simulated: bool, all_again: bool, tell: Tell) -> None:
+    """A series is never part simulated. Real tests push simulated logs aside, and never the other way."""
+    logs = [found for path in logs_of(sheet) if (found := look(path))]
+    real = next((found.path for found in logs if not found.test["simulated"]), None)
+    if real and simulated:
+        raise SoilrigError(
+            f"{real}: this sheet has a real test's log, and simulated ones must not be mixed with it; "
+            "copy the sheet under another name to simulate it",
+            f"{real}: у задания есть журнал настоящего испытания, смешивать с ним имитацию нельзя; "
+            "для имитации скопируйте задание под другим именем",
+        )
+    if real and all_again:
+        raise SoilrigError(
+            "--again: say which specimen to repeat, with --specimen ID",
+            "--again: укажите, какой образец испытать повторно: --specimen ID",
+        )
+    for found in logs:
+        if found.test["simulated"] and (all_again or not simulated):
+            with paths.locked(found.path):
+                put_aside(found.path, "simulated", tell)
+
+
+def clear_unfinished(found: Shelved, client: Commands, tell: Tell) -> None:
+    """Make way for a new test where an unfinished log can never go on, or refuse. This board does not hold its test."""
+    test, same_board = found.test, found.test["identity"] == client.identity
+    if test.get("port") == SIM:  # that rig ended with its process
+        put_aside(found.path, "simulated", tell)
+        return
+    if same_board and not found.last_seq:  # the start never reached the board
+        put_aside(found.path, "unstarted", tell)
+        return
+    specimen = test["specimen"]
+    if same_board:
+        why = Text(
+            f"{client.name} no longer holds this test. The log keeps what arrived, and can be processed",
+            f"в установке {client.name} этого испытания больше нет. Полученные данные целы, их можно обработать",
+        )
+    else:
+        why = Text(
+            f"this test runs on {test['rig']} ({test['identity']}), but the rig at {client.target} is {client.name} "
+            f"({client.identity}). Connect the right one",
+            f"испытание идёт на установке {test['rig']} ({test['identity']}), а по адресу {client.target} — "
+            f"{client.name} ({client.identity}). Подключите нужную",
+        )
+    raise SoilrigError(
+        f"{found.path}: {why.en}. To test a new specimen in its place, add `--specimen {specimen} --again`, which "
+        "keeps this log under another name; to run another one, name it with --specimen",
+        f"{found.path}: {why.ru}. Чтобы испытать вместо него новый образец, добавьте `--specimen {specimen} --again` "
+        "(этот журнал сохранится под другим именем); другой образец укажите в --specimen",
+    )
+
+
+def foreign_test(client: Commands, status: dict[str, Any]) -> SoilrigError:
+    """The board is taken up by a test that this sheet has no log of."""
+    last = home.recall("tests", client.identity)
+    known = f" ({last['log']})" if last.get("test") == status["test"] else ""
+    return SoilrigError(
+        f"{client.name}: the rig holds another test, of specimen {status.get('id')}, which is under way or not yet "
+        f"collected. Run the sheet beside its log{known} to rejoin it, or choose another rig. "
+        "If its log is lost, add --recover",
+        f"{client.name}: в установке другое испытание (образец {status.get('id')}), оно идёт или его записи не "
+        f"забраны. Запустите задание рядом с его журналом{known} или выберите другую установку. "
+        "Если журнал утерян, добавьте --recover",
+    )
+
+
+def outdated(path: Path, client: Commands, stored: int, acked: int) -> SoilrigError:
+    return SoilrigError(
+        f"{path}: the log ends at record {stored}, but {client.name} has handed over {acked}: this is an old copy. "
+        "Put the newest copy in its place; if there is none, add --recover to go on with a gap",
+        f"{path}: журнал кончается записью {stored}, а установка {client.name} передала {acked}: это старая копия. "
+        "Замените её самой новой; если её нет, добавьте --recover, чтобы продолжить с пропуском",
+    )

@@ -1,0 +1,160 @@
+"""All the checks on all of a sheet's logs, and the verdict that the protocol prints."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from soilrig import methods
+from soilrig.errors import SoilrigError
+from soilrig.methods.base import Finding, Method
+from soilrig.methods.common_log import calibration_dates, stale_calibrations
+from soilrig.readings import Provenance
+from soilrig.sheet.base import Sheet, Specimen
+from soilrig.sheet.load import load_sheet
+from soilrig.store import Log, log_path, logs_of, read_log
+from soilrig.store.schema import NewerLog
+from soilrig.text import Text
+from soilrig.verify import integrity, replay
+
+CALIBRATION = "calibration"
+# The `clause` of the findings that no standard has a number for.
+CLAUSES = {
+    integrity.CLAUSE: Text("log", "журнал"),
+    replay.CLAUSE: Text("replay", "повтор"),
+    CALIBRATION: Text("calibration", "градуировка"),
+}
+
+
+@dataclass(frozen=True)
+class LogAudit:
+    specimen: str
+    path: Path
+    seal: str  # the log's last hash: printed on a signed protocol, it ties that to this log
+    simulated: bool
+    findings: list[Finding]
+
+    @property
+    def passed(self) -> bool:
+        return all(finding.passed for finding in self.findings)
+
+
+@dataclass(frozen=True)
+class Audit:
+    logs: list[LogAudit]  # empty if no specimen has a log
+    unlogged: list[str]  # the specimens that have none
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.logs) and all(log.passed for log in self.logs)
+
+    @property
+    def verdict(self) -> Text:
+        if not self.logs:
+            return Text("Not audited: no specimen has a log.", "Аудит не проводился: у образцов нет журналов.")
+        findings = [finding for log in self.logs for finding in log.findings]
+        count, failed = len(findings), sum(not finding.passed for finding in findings)
+        who = ", ".join(log.specimen for log in self.logs if not log.passed)
+        if failed:
+            en = f"Audit FAILED: {failed} of {count} checks (specimens: {who})."
+            ru = f"Аудит НЕ ПРОЙДЕН: не выполнено проверок — {failed} из {count} (образцы: {who})."
+        else:
+            en = f"Audit passed: all {count} checks hold."
+            ru = f"Аудит пройден: выполнены все проверки ({count})."
+        if unlogged := ", ".join(self.unlogged):
+            en, ru = f"{en} Specimens with no log: {unlogged}.", f"{ru} Образцы без журнала: {unlogged}."
+        if any(log.simulated for log in self.logs):
+            en, ru = f"{en} The rig was simulated.", f"{ru} Данные получены на имитаторе."
+        return Text(en, ru)
+
+    def as_json(self) -> dict[str, Any]:
+        logs = [
+            {
+                "specimen": log.specimen,
+                "path": str(log.path),
+                "seal": log.seal,
+                "simulated": log.simulated,
+                "passed": log.passed,
+                "findings": [{"clause": f.clause, "passed": f.passed, "message": f.message.en} for f in log.findings],
+            }
+            for log in self.logs
+        ]
+        return {"passed": self.passed, "verdict": self.verdict.en, "logs": logs, "unlogged": self.unlogged}
+
+
+def verify(sheet: Sheet | str | Path) -> Audit:
+    """Audit each specimen that has a log. One whose readings come from a file has nothing to replay."""
+    sheet = sheet if isinstance(sheet, Sheet) else load_sheet(sheet)
+    method = methods.get(sheet.method)
+    specimens = {specimen.id: specimen for specimen in sheet.specimen}
+    if set(logs_of(sheet)) - {log_path(sheet, name) for name in specimens}:
+        specimens = _with_series(sheet, method, specimens)
+    logged = [s for s in specimens.values() if not s.readings and log_path(sheet, s.id).exists()]
+    unlogged = [specimen.id for specimen in sheet.specimen if specimen not in logged]
+    return Audit([_audit(sheet, method, specimen) for specimen in logged], unlogged)
+
+
+def _with_series(sheet: Sheet, method: Method, specimens: dict[str, Specimen]) -> dict[str, Specimen]:
+    """A series may have made specimens that the sheet does not list."""
+    try:
+        for item in method.specimens(sheet):
+            if isinstance(item, Specimen):
+                specimens.setdefault(item.id, item)
+    except SoilrigError:  # it read a damaged log, which that log's own audit reports
+        pass
+    return specimens
+
+
+def _audit(sheet: Sheet, method: Method, specimen: Specimen) -> LogAudit:
+    path, seal, simulated = log_path(sheet, specimen.id), "", False
+    findings: list[Finding] = []
+    try:
+        with Log(path) as log:
+            findings, seal = integrity.check_chain(log)
+            simulated = bool(log.test["simulated"])
+            if all(finding.passed for finding in findings):  # nothing can be concluded from a log that is not whole
+                findings += integrity.check_course(log, specimen.id) + replay.check_decisions(log)
+                findings += _against_standard(sheet, method, specimen, log)
+    except NewerLog:
+        raise
+    except SoilrigError as error:
+        findings.append(Finding(integrity.CLAUSE, False, error.text))
+    return LogAudit(specimen.id, path, seal, simulated, findings)
+
+
+def _against_standard(sheet: Sheet, method: Method, specimen: Specimen, log: Log) -> list[Finding]:
+    readings = read_log(log.path)
+    assert readings.log is not None
+    findings = _calibration(readings.log)
+    if log.test.get("own_programme"):
+        own = Text(
+            "The lab's own programme was run, so the standard's clauses were not checked.",
+            "Выполнялась собственная программа лаборатории, поэтому пункты стандарта не проверялись.",
+        )
+        return [*findings, Finding(replay.CLAUSE, True, own)]
+    return findings + (method.audit(sheet, specimen, readings) if method.audit and len(readings) else [])
+
+
+def _calibration(log: Provenance) -> list[Finding]:
+    """Each measuring sensor needs a date within the year before the test. A pump's step count needs none."""
+    dates, tested = calibration_dates(log), log.started[:10]
+    sensors = [name for name, sensor in log.rig["sensors"].items() if "axis" not in sensor]
+    faults = (
+        ([name for name in sensors if name not in dates], "Never calibrated", "Нет градуировки"),
+        (stale_calibrations(log), "Calibrated over a year before the test", "С градуировки прошло больше года"),
+        (
+            [name for name, made in dates.items() if made.isoformat() > tested],
+            "Calibration is dated after the test, so a clock was wrong",
+            "Дата градуировки позже даты испытания, часы шли неверно",
+        ),
+    )
+    findings = [
+        Finding(CALIBRATION, False, Text(f"{en}: {', '.join(names)}.", f"{ru}: {', '.join(names)}."))
+        for names, en, ru in faults
+        if names
+    ]
+    oldest = min(dates.values(), default=tested)
+    good = Text(
+        f"All calibrations were within a year of the test on {tested}; the oldest is of {oldest}.",
+        f"На день испытания ({tested}) все градуировки действительны; самая ранняя — от {oldest}.",
+    )
+    return findings or [Finding(CALIBRATION, True, good)]
