@@ -1,0 +1,66 @@
+"""The guide's limits on a test. Going beyond one is a deviation: printed, never refused."""
+
+from soilrig.methods.bulk_shear.locus import averaged
+from soilrig.methods.bulk_shear.series import Survey
+from soilrig.methods.bulk_shear.sheet import Sheet
+from soilrig.methods.bulk_shear.words import KGF, phrase
+from soilrig.methods.common import KPA, MM, MM_MIN
+from soilrig.reports.numbers import amount, both
+from soilrig.results import Deviation
+from soilrig.text import Text
+from soilrig.units import KGF_N
+
+RATE_MM_MIN = (1.0, 2.0)
+_ROUNDING = 1e-3
+# The clause, what is limited, its unit, and its least and most.
+LIMITS: dict[str, tuple[str, Text, Text | str, float | None, float | None]] = {
+    "rate": ("1.4", Text("Shear rate", "Скорость сдвига"), MM_MIN, *RATE_MM_MIN),
+    "diameter": ("1.4", Text("Cell diameter", "Диаметр срезывателя"), MM, 90, 110),
+    "grain": ("1.5", Text("Largest grain", "Наибольший размер частиц"), MM, None, 3),
+    "stress": ("1.1", Text("Preshear stress", "Уплотняющее давление"), KPA, None, 10 * KGF_N),
+    "specimens": ("1.16", Text("Fewest specimens to a locus", "Наименьшее число образцов на линию ПТ"), "", 4, None),
+    "loci": ("1.17", Text("Valid loci", "Число годных линий ПТ"), "", 3, None),
+    "lowest": ("1.17", Text("Lowest preshear load", "Наименьшая уплотняющая нагрузка"), KGF, None, 3),
+    "highest": ("1.17", Text("Highest preshear load", "Наибольшая уплотняющая нагрузка"), KGF, 20, None),
+    "wall": ("1.21", Text("Loads in the wall test", "Число нагрузок при трении о стенку"), "", 3, None),
+}
+
+
+def of_apparatus(sheet: Sheet) -> list[Deviation]:
+    return _beyond(
+        rate=sheet.procedure.rate,
+        diameter=sheet.apparatus.diameter_mm,
+        grain=sheet.sample.largest_grain if sheet.sample else None,
+    )
+
+
+def of_survey(survey: Survey) -> list[Deviation]:
+    valid = [locus for locus in survey.loci if locus.valid]
+    loads_n = [locus.load_n for locus in valid]
+    return _beyond(
+        stress=max(loads_n) * survey.sheet.apparatus.kpa_per_n if valid else None,
+        # Typed points may be means already.
+        specimens=min(locus.specimens for locus in valid) if valid and survey.trials else None,
+        loci=len(valid) if valid else None,
+        lowest=min(loads_n) / KGF_N if valid else None,
+        highest=max(loads_n) / KGF_N if valid else None,
+        wall=len(averaged(survey.slides)) or None,
+    )
+
+
+def _beyond(**values: float | None) -> list[Deviation]:
+    deviations = []
+    for name, value in values.items():
+        clause, what, unit, least, most = LIMITS[name]
+        if value is None or (least or 0) * (1 - _ROUNDING) <= value <= (most or value) * (1 + _ROUNDING):
+            continue
+        if least and most:
+            asked = phrase("{} to {}", "от {} до {}", both(least), amount(most, unit))
+        elif least:
+            asked = phrase("at least {}", "не менее {}", amount(least, unit))
+        else:
+            asked = phrase("at most {}", "не более {}", amount(most, unit))
+        shown = amount(float(f"{value:.3g}"), unit)
+        words = phrase("{}: {}; the guide asks for {}.", "{}: {}; по Руководству — {}.", what, shown, asked)
+        deviations.append(Deviation(clause, words))
+    return deviations

@@ -1,0 +1,219 @@
+"""From a sheet's loci, slides and weighings to the material's properties (1.18 to 1.23, 1.29)."""
+
+import math
+from typing import Any
+
+from soilcore.formulas import bulk
+from soilrig.fitting import POOR_FIT_R2
+from soilrig.methods.bulk_shear import figures, limits, tables
+from soilrig.methods.bulk_shear.locus import Point, YieldLocus, averaged
+from soilrig.methods.bulk_shear.material import Curve, FlowFunction, Material
+from soilrig.methods.bulk_shear.series import Survey
+from soilrig.methods.bulk_shear.sheet import Sheet
+from soilrig.methods.bulk_shear.words import PROPERTIES, kgf, phrase
+from soilrig.methods.common_apparatus import Corrections
+from soilrig.reports.numbers import both, duration
+from soilrig.results import Notice, Result
+from soilrig.text import Text
+from soilrig.units import KGF_N
+
+OVERCONSOLIDATED = 0.05  # a preshear that peaks this far above its steady force
+MOST_IDS = 6  # named in one message
+
+
+def process(sheet: Sheet) -> Result:
+    return examine(sheet)[1]
+
+
+def examine(sheet: Sheet) -> tuple[Material, Result]:
+    survey = Survey.of(sheet)
+    kpa_per_n = sheet.apparatus.kpa_per_n
+    valid = [locus for locus in survey.loci if locus.valid]
+    delta = Curve.through((locus.major_n * kpa_per_n, locus.delta_deg) for locus in valid)
+    wall = [_wall_point(point, delta, kpa_per_n) for point in reversed(averaged(survey.slides))]
+    rests = sorted({locus.rest_s for locus in survey.time_loci if locus.rest_s})
+    timed = {rest_s: _fit([it for it in survey.time_loci if it.rest_s == rest_s], kpa_per_n) for rest_s in rests}
+    material = Material(
+        flow_function=_fit(valid, kpa_per_n),
+        effective_friction=delta,
+        internal_friction=Curve.through((locus.major_n * kpa_per_n, locus.phi_deg) for locus in valid),
+        wall_friction=Curve.through((it["sigma1_kPa"], it["wall_friction_deg"]) for it in wall if delta),
+        bulk_density=Curve.through((weighing.pressure, weighing.density_t_m3) for weighing in sheet.density),
+        time_flow_functions={rest_s: function for rest_s, function in timed.items() if function},
+    )
+    result = Result("bulk-shear")
+    result.values = {
+        "cell_area_cm2": sheet.apparatus.area_mm2 / 100,
+        "flow_function": _function_values(material.flow_function, kpa_per_n),
+        "time_flow_functions": [
+            {"rest_h": rest_s / 3600, **(_function_values(function, kpa_per_n) or {})}
+            for rest_s, function in timed.items()
+        ],
+        "loci": [_locus_values(locus, kpa_per_n) for locus in survey.loci],
+        "time_loci": [_locus_values(locus, kpa_per_n) for locus in survey.time_loci],
+        "wall": wall,
+        "bulk_density": [{"sigma1_kPa": it.pressure, "density_t_m3": it.density_t_m3} for it in sheet.density],
+    }
+    for specimen_id, trial in survey.trials.items():
+        result.readings[specimen_id] = Corrections.of(sheet.apparatus, trial.readings).for_export(trial.readings)
+    result.warnings += [*survey.notices, *_specimen_notices(survey), *_locus_notices(survey)]
+    if survey.loci:
+        result.warnings += _function_notices(PROPERTIES["flow_function"], material.flow_function)
+    for rest_s, function in timed.items():
+        name = phrase("Flow function after {}", "Временная функция истечения за {}", duration(rest_s))
+        result.warnings += _function_notices(name, function)
+    result.warnings += _wall_notices(wall, delta)
+    result.deviations += limits.of_apparatus(sheet) + limits.of_survey(survey)
+    tables.describe(result, survey, material)
+    result.figures = figures.draw(survey, material)
+    return material, result
+
+
+def _fit(loci: list[YieldLocus], kpa_per_n: float) -> FlowFunction | None:
+    return FlowFunction.fit((it.major_n * kpa_per_n, it.strength_n * kpa_per_n) for it in loci if it.valid)
+
+
+def _wall_point(point: Point, delta: Curve | None, kpa_per_n: float) -> dict[str, Any]:
+    """The wall friction angle is the secant's. Its σ1 needs δ, which depends a little on σ1."""
+    normal_kpa, wall_deg = point.normal_n * kpa_per_n, math.degrees(math.atan(point.ratio))
+    major_kpa = None
+    for _ in range(8):
+        if delta:
+            major_kpa = bulk.major_load_at_wall(normal_kpa, delta.at(major_kpa or normal_kpa), wall_deg)
+    return {
+        "normal_kPa": normal_kpa,
+        "shear_kPa": point.shear_n * kpa_per_n,
+        "wall_friction_deg": wall_deg,
+        "sigma1_kPa": major_kpa,
+    }
+
+
+def _function_values(function: FlowFunction | None, kpa_per_n: float) -> dict[str, Any] | None:
+    if function is None:
+        return None
+    return {"a_kgf": function.a_in(kpa_per_n * KGF_N), "a_kPa": function.a_kpa, "b": function.b, "r2": function.r2}
+
+
+def _locus_values(locus: YieldLocus, kpa_per_n: float) -> dict[str, Any]:
+    values: dict[str, Any] = {"load_kgf": locus.load_n / KGF_N, "valid": locus.valid, "specimens": locus.specimens}
+    if locus.rest_s:
+        values["rest_h"] = locus.rest_s / 3600
+    if locus.valid:
+        values |= {
+            "phi_deg": locus.phi_deg,
+            "c_kPa": locus.c_n * kpa_per_n,
+            "sigma1_kPa": locus.major_n * kpa_per_n,
+            "fc_kPa": locus.strength_n * kpa_per_n,
+            "V1_kgf": locus.major_n / KGF_N,
+            "Vc_kgf": locus.strength_n / KGF_N,
+        }
+        if not locus.rest_s:
+            values["delta_deg"] = locus.delta_deg
+    return values
+
+
+def _some(ids: list[str]) -> str:
+    return ", ".join(ids[:MOST_IDS]) + ("…" if len(ids) > MOST_IDS else "")
+
+
+def _specimen_notices(survey: Survey) -> list[Notice]:
+    notices = []
+    if survey.missing:
+        words = phrase(
+            "Specimens {} are yet to be tested; `soilrig run` goes on with the series.",
+            "Образцы {} ещё не испытаны; команда `soilrig run` продолжит серию.",
+            _some(survey.missing),
+        )
+        notices.append(Notice("incomplete", words))
+    if dense := [name for name, trial in survey.trials.items() if trial.overshoot > OVERCONSOLIDATED]:
+        words = phrase(
+            "Specimens {} passed a peak in preshear, so they were packed too densely; twist the lid less (1.11).",
+            "У образцов {} при уплотнении сдвигом был пик усилия: они переуплотнены; "
+            "делайте меньше поворотов штампа (п. 1.11).",
+            _some(dense),
+        )
+        notices.append(Notice("overconsolidated", words))
+    return notices
+
+
+def _locus_notices(survey: Survey) -> list[Notice]:
+    found: list[tuple[str, Text]] = []
+    for locus in survey.rejected:
+        words = phrase(
+            "{} was invalid, and a repeat was asked for: {}.",
+            "{} оказалась непригодной и назначена повторно: {}.",
+            locus.name,
+            locus.fault or "",
+        )
+        found.append(("invalid-locus", words))
+    for locus in survey.loci + survey.time_loci:
+        if locus.fault:
+            words = phrase(
+                "{} is invalid, and is left out: {}. Repeat it (1.15).",
+                "{} непригодна и не учитывается: {}. Повторите испытания (п. 1.15).",
+                locus.name,
+                locus.fault,
+            )
+            found.append(("invalid-locus", words))
+        elif locus.line is None and locus.points:
+            words = phrase(
+                "{} needs shear tests at two different loads (1.14).",
+                "{}: нужен срез при двух разных нагрузках (п. 1.14).",
+                locus.name,
+            )
+            found.append(("too-few-specimens", words))
+        elif locus.line and locus.line.r2 < POOR_FIT_R2:
+            found.append(("poor-fit", _poor_fit(locus.name, locus.line.r2)))
+        elif locus.rest_s and locus.valid and locus.touches_at(locus.strength_n) > locus.points[-1].normal_n:
+            words = phrase(
+                "{}: the small Mohr circle touches it at {}, right of C, so Vc is less sure; raise shear_loads.",
+                "{}: малый круг Мора касается её при {}, правее точки C, и Vc менее надёжно; увеличьте shear_loads.",
+                locus.name,
+                kgf(locus.touches_at(locus.strength_n)),
+            )
+            found.append(("time-locus-range", words))
+    return [Notice(code, words) for code, words in found]
+
+
+def _poor_fit(name: Text, r2: float) -> Text:
+    return phrase("{}: the points scatter widely (R² = {}).", "{}: большой разброс точек (R² = {}).", name, both(r2, 2))
+
+
+def _function_notices(name: Text, function: FlowFunction | None) -> list[Notice]:
+    if function is None:
+        words = phrase(
+            "{}: it needs two valid loci at different loads, and the guide asks for three to five (1.17).",
+            "{}: нужны две годные линии при разных нагрузках, а по Руководству — от трёх до пяти (п. 1.17).",
+            name,
+        )
+        return [Notice("too-few-specimens", words)]
+    notices = []
+    if not 0 < function.exponent < 1:
+        words = phrase(
+            "{}: b = {}, but formula 6 needs b above 1; check the loci, or add one at a higher load.",
+            "{}: b = {}, а по формуле (6) b должно быть больше 1; проверьте линии или добавьте ещё одну "
+            "при большей нагрузке.",
+            name,
+            both(function.b, 2),
+        )
+        notices.append(Notice("flow-function-shape", words))
+    if function.r2 is not None and function.r2 < POOR_FIT_R2:
+        notices.append(Notice("poor-fit", _poor_fit(name, function.r2)))
+    return notices
+
+
+def _wall_notices(wall: list[dict[str, Any]], delta: Curve | None) -> list[Notice]:
+    if wall and delta is None:
+        words = Text(
+            "Wall friction is given against the normal load only: V1 needs δ, from a valid locus.",
+            "Угол внешнего трения дан только по нормальной нагрузке: для V1 нужен угол δ по годной линии ПТ.",
+        )
+        return [Notice("too-few-specimens", words)]
+    if delta and any(point["wall_friction_deg"] > delta.at(point["sigma1_kPa"]) for point in wall):
+        words = Text(
+            "Wall friction is above δ: the solid shears within itself, and cannot give mass flow on this wall.",
+            "Угол внешнего трения больше δ: материал сдвигается сам по себе, и гидравлическое истечение "
+            "по такой стенке невозможно.",
+        )
+        return [Notice("wall-friction-above-delta", words)]
+    return []

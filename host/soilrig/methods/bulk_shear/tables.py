@@ -1,0 +1,192 @@
+"""A series in words and tables, for the terminal and the protocol."""
+
+from soilrig.methods.bulk_shear.locus import YieldLocus
+from soilrig.methods.bulk_shear.material import FlowFunction, Material
+from soilrig.methods.bulk_shear.series import Survey
+from soilrig.methods.bulk_shear.words import KGF, PROPERTIES, T_M3, kgf, phrase
+from soilrig.methods.common import DEGREE, KPA, MM, MM_MIN, SPECIMEN
+from soilrig.methods.common_apparatus import Corrections
+from soilrig.reports.numbers import amount, duration
+from soilrig.results import Heading, Result, Table, Value
+from soilrig.text import Text
+from soilrig.units import KGF_N
+
+_REST = Heading(Text("Rest", "Выдержка"))
+_VERDICT = Heading(Text("Check", "Контроль"))
+
+
+def describe(result: Result, survey: Survey, material: Material) -> None:
+    kpa_per_kgf = survey.sheet.apparatus.kpa_per_n * KGF_N
+    result.conditions += _conditions(survey)
+    result.choices += _choices(survey, material)
+    if survey.loci:
+        result.headline += _coefficients(PROPERTIES["flow_function"], material.flow_function, kpa_per_kgf)
+    for rest_s, function in material.time_flow_functions.items():
+        name = phrase("Flow function after {}", "Временная функция истечения за {}", duration(rest_s))
+        result.headline += _coefficients(name, function, kpa_per_kgf)
+    made = [_loci(survey, kpa_per_kgf), _time_loci(survey, kpa_per_kgf), *_against_v1(result, kpa_per_kgf)]
+    result.tables += [table for table in made if table.rows]
+    result.journal += [table for table in (_points(survey), _specimens(survey)) if table.rows]
+
+
+def _conditions(survey: Survey) -> list[tuple[Text, Text | str]]:
+    sheet = survey.sheet
+    cell = sheet.apparatus
+    size = phrase(
+        "{}, {}", "{}, {}", amount(cell.diameter_mm, MM, 1), amount(cell.area_mm2 / 100, Text("cm²", "см²"), 1)
+    )
+    rows: list[tuple[Text, Text | str]] = [(Text("Cell diameter and area", "Диаметр и площадь срезывателя"), size)]
+    logs = [trial.readings.log for trial in survey.trials.values() if trial.readings.log]
+    if logs:
+        by_axis = any("axial" in stage.get("axes", {}) for stage in logs[0].programme["stages"])
+        rows += [
+            (Text("Shear rate", "Скорость сдвига"), amount(sheet.procedure.rate, MM_MIN)),
+            (
+                Text("Normal load", "Вертикальная нагрузка"),
+                Text("by the axis", "приводом") if by_axis else Text("dead weights", "гирями"),
+            ),
+        ]
+    if logs and sheet.tare_n:
+        rows.append((Text("Lid, hanger, ring and material", "Штамп, траверса, обойма и материал"), kgf(sheet.tare_n)))
+    if sheet.wall.material:
+        rows.append((Text("Wall sample", "Материал стенки"), sheet.wall.material))
+    return rows
+
+
+def _choices(survey: Survey, material: Material) -> list[Text]:
+    choices = [Corrections.of(survey.sheet.apparatus, it.readings).describe() for it in survey.trials.values()][:1]
+    if survey.prorated:
+        choices.append(
+            Text(
+                "Before averaging, each peak force was scaled by the mean steady force over its specimen's own.",
+                "Перед осреднением усилие среза каждого образца умножено на отношение среднего установившегося "
+                "усилия к его собственному.",
+            )
+        )
+    if material.flow_function:
+        choices.append(
+            Text(
+                "The flow function Vc = a·V1^(1/b), with V1 and Vc in kgf, is fitted by least squares in logarithms.",
+                "Функция истечения Vc = a·V1^(1/b), где V1 и Vc в кгс, найдена методом наименьших квадратов "
+                "в логарифмах.",
+            )
+        )
+    if material.wall_friction:
+        choices.append(
+            Text(
+                "Each wall friction angle belongs to the V1 of the steady-flow Mohr circle through its point.",
+                "Угол внешнего трения отнесён к V1 круга Мора установившегося течения, проходящего через его точку.",
+            )
+        )
+    return choices
+
+
+def _coefficients(name: Text, function: FlowFunction | None, kpa_per_kgf: float) -> list[Value]:
+    return [
+        Value(phrase("{}, in kgf", "{}, в кгс", name), "a", function.a_in(kpa_per_kgf) if function else None, "", 2),
+        Value(name, "b", function.b if function else None, "", 2),
+    ]
+
+
+def _verdict(locus: YieldLocus) -> Text:
+    if locus.line is None:
+        return Text("incomplete", "не завершена")
+    return Text("invalid", "непригодна") if locus.fault else Text("valid", "годна")
+
+
+_FOUND = [
+    Heading("φ", DEGREE, 0),
+    Heading("c", KGF, 2),
+    Heading("V1", KGF, 2),
+    Heading("Vc", KGF, 2),
+    Heading("σ1", KPA, 1),
+    Heading("fc", KPA, 1),
+]
+
+
+def _found(locus: YieldLocus, kpa_per_kgf: float) -> list[float | None]:
+    if not locus.valid:
+        return [None] * len(_FOUND)
+    major, strength = locus.major_n / KGF_N, locus.strength_n / KGF_N
+    return [locus.phi_deg, locus.c_n / KGF_N, major, strength, major * kpa_per_kgf, strength * kpa_per_kgf]
+
+
+def _loci(survey: Survey, kpa_per_kgf: float) -> Table:
+    return Table(
+        Text("Yield loci", "Линии предела текучести"),
+        [Heading("P", KGF, 2), Heading("δ", DEGREE, 0), *_FOUND, _VERDICT],
+        [
+            [it.load_n / KGF_N, it.delta_deg if it.valid else None, *_found(it, kpa_per_kgf), _verdict(it)]
+            for it in survey.loci
+        ],
+    )
+
+
+def _time_loci(survey: Survey, kpa_per_kgf: float) -> Table:
+    return Table(
+        Text("Time yield loci", "Линии временного предела текучести"),
+        [Heading("P", KGF, 2), _REST, *_FOUND, _VERDICT],
+        [
+            [it.load_n / KGF_N, duration(it.rest_s or 0), *_found(it, kpa_per_kgf), _verdict(it)]
+            for it in survey.time_loci
+        ],
+    )
+
+
+def _against_v1(result: Result, kpa_per_kgf: float) -> list[Table]:
+    def in_kgf(stress_kpa: float | None) -> float | None:
+        return None if stress_kpa is None else stress_kpa / kpa_per_kgf
+
+    major = [Heading("V1", KGF, 2), Heading("σ1", KPA, 1)]
+    wall = [
+        [
+            *(in_kgf(it[key]) for key in ("normal_kPa", "shear_kPa", "sigma1_kPa")),
+            it["sigma1_kPa"],
+            it["wall_friction_deg"],
+        ]
+        for it in result.values["wall"]
+    ]
+    density = [[in_kgf(it["sigma1_kPa"]), it["sigma1_kPa"], it["density_t_m3"]] for it in result.values["bulk_density"]]
+    return [
+        Table(
+            Text("Wall friction", "Трение о стенку"),
+            [Heading("P", KGF, 2), Heading("S", KGF, 2), *major, Heading("φ′", DEGREE, 0)],
+            wall,
+        ),
+        Table(Text("Bulk density", "Объёмный вес"), [*major, Heading("γ", T_M3, 2)], density),
+    ]
+
+
+def _points(survey: Survey) -> Table:
+    rows: list[list[float | str | Text | None]] = []
+    for locus in survey.loci + survey.time_loci:
+        named = [("A", locus.preshear)] if locus.preshear else []
+        named += [(chr(ord("B") + place), point) for place, point in enumerate(locus.points)]
+        rows += [[locus.name, letter, point.normal_n / KGF_N, point.shear_n / KGF_N] for letter, point in named]
+    return Table(
+        Text("Points of the loci, averaged", "Осреднённые точки линий предела текучести"),
+        [Heading(Text("Locus", "Линия")), Heading(Text("Point", "Точка")), Heading("P", KGF, 3), Heading("S", KGF, 3)],
+        rows,
+    )
+
+
+def _specimens(survey: Survey) -> Table:
+    rows: list[list[float | str | Text | None]] = []
+    for name, trial in survey.trials.items():
+        for shear in trial.slides or [trial.shear]:
+            forces_n = [*(trial.preshear or (None, None)), *(shear or (None, None)), survey.prorated.get(name)]
+            note = Text("not used", "не учтён") if trial.fault else ""
+            rows.append([name, *(None if force_n is None else force_n / KGF_N for force_n in forces_n), note])
+    return Table(
+        Text("Forces on each specimen", "Усилия по образцам"),
+        [
+            SPECIMEN,
+            Heading(Text("Preshear P", "Уплотнение: P"), KGF, 3),
+            Heading(Text("Steady S", "Уплотнение: S"), KGF, 3),
+            Heading(Text("Shear P", "Срез: P"), KGF, 3),
+            Heading(Text("Shear S", "Срез: S"), KGF, 3),
+            Heading(Text("Scaled S", "Приведённое S"), KGF, 3),
+            Heading(Text("Note", "Примечание")),
+        ],
+        rows,
+    )

@@ -1,0 +1,18 @@
+"""A hopper's outlet and walls, by part 2 of the TsNIIpromzdaniy guide of 1978."""
+
+from soilrig.methods.base import Method
+from soilrig.methods.bulk_shear.words import GUIDE
+from soilrig.methods.hopper.processing import process
+from soilrig.methods.hopper.sheet import Sheet
+from soilrig.methods.hopper.templates import TEMPLATES, template
+from soilrig.text import Text
+
+METHOD = Method(
+    name="hopper",
+    title=Text("Hopper design", "Расчёт геометрических параметров бункера"),
+    standard=GUIDE,
+    sheet=Sheet,
+    template=template,
+    process=process,
+    schemes=tuple(TEMPLATES),
+)

@@ -1,0 +1,111 @@
+"""The plots of a design (the guide's figures 7 to 9)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from soilcore.formulas.hopper import mass_flow_limit_deg
+from soilrig.methods.bulk_shear.figures import function_series
+from soilrig.methods.bulk_shear.words import PROPERTIES, phrase, with_unit
+from soilrig.methods.common import DEGREE, KPA
+from soilrig.methods.hopper.designs import Hopper, name_of
+from soilrig.methods.hopper.moisture import Histogram
+from soilrig.methods.hopper.refusal import percent
+from soilrig.methods.hopper.tables import CM, MOISTURE, Widths
+from soilrig.reports.numbers import amount, both
+from soilrig.results import Axis, Figure, Label, Plot, Series
+from soilrig.text import Text
+
+_GREY = 7
+_FROM_ZERO = (0, None)
+
+
+def of_hoppers(hoppers: Sequence[Hopper]) -> list[Figure]:
+    title = Text("Flow function and flow-factor lines", "Функция истечения и линии коэффициента истечения")
+    flows = [[it for it in hoppers if it.design.flow == flow] for flow in ("mass", "funnel")]
+    figures = [Figure("flow-factor", title, [_crossings(some) for some in flows if some])]
+    if flows[0]:
+        title = Text(
+            "The limit of mass flow, and the design point", "Граница гидравлического истечения и расчётная точка"
+        )
+        figures.append(Figure("mass-flow-limit", title, [_limits(flows[0])]))
+    return figures
+
+
+def _crossings(hoppers: Sequence[Hopper]) -> Plot:
+    found = [(hopper, crossing) for hopper in hoppers for crossing in hopper.crossings(hopper.opening)]
+    right_kpa = 1.6 * max(crossing.major_kpa for _, crossing in found)
+    series: list[Series] = []
+    for function, state in {crossing.function: hopper.state for hopper, crossing in found}.items():
+        rested = function != state.material.flow_function
+        name = Text("Time flow function", "Временная функция истечения") if rested else PROPERTIES["flow_function"]
+        if state.moisture is not None:
+            name = phrase("{}, W = {}", "{}, W = {}", name, percent(state.moisture))
+        series += function_series(function, right_kpa, 1, name, _GREY)
+    top_kpa = 1.6 * max(crossing.fc_kpa for _, crossing in found)
+    for colour, (hopper, it) in enumerate(found):
+        name = phrase("{}: k = {}", "{}: k = {}", name_of(hopper.design), both(it.flow_factor, 2))
+        series += [
+            Series([0, right_kpa], [0, right_kpa / it.flow_factor], name, "line", colour),
+            Series([it.major_kpa], [it.fc_kpa], "", "points", colour),
+        ]
+    major = with_unit(Text("Major consolidating stress σ1", "Главное уплотняющее давление σ1"), KPA)
+    return Plot(Axis(major, limits=(0, right_kpa)), Axis(with_unit("fc", KPA), limits=(0, top_kpa)), series)
+
+
+def _limits(hoppers: Sequence[Hopper]) -> Plot:
+    series = []
+    for colour, hopper in enumerate(hoppers):
+        # The moisture with the least room.
+        opening = min((it for _, it in hopper.openings[: hopper.bearing]), key=lambda it: it.limit_deg or 0)
+        used = opening.crossings[0].used
+        delta_deg = used["effective_friction"]
+        walls = np.linspace(0, delta_deg, 241)
+        limits = np.array([mass_flow_limit_deg(hopper.design.outlet, delta_deg, wall_deg) for wall_deg in walls])
+        last = int(np.argmin(limits)) + 1
+        name = phrase("{}, δ = {}", "{}, δ = {}", name_of(hopper.design), amount(delta_deg, DEGREE, 0))
+        series += [
+            Series(limits[:last], walls[:last], "", "line", colour),
+            Series([opening.theta_deg], [used["wall_friction"]], name, "points", colour),
+        ]
+    theta = Text("Wall angle θ from the vertical", "Угол наклона к вертикали θ")
+    return Plot(
+        Axis(with_unit(theta, DEGREE), limits=(0, 65)),
+        Axis(with_unit(PROPERTIES["wall_friction"], DEGREE), limits=(0, 55)),
+        series,
+        labels=[
+            Label(2, 3, Text("Mass flow", "Гидравлическое истечение")),
+            Label(40, 28, Text("Funnel flow", "Негидравлическое истечение")),
+        ],
+    )
+
+
+def against_moisture(
+    widths: Sequence[Widths], chosen_mm: Sequence[float], design: float | None, histogram: Histogram | None
+) -> Figure:
+    everywhere = [moisture for _, tested, _ in widths for moisture in tested]
+    everywhere += [histogram.lower[0], histogram.upper[-1]] if histogram else []
+    x = Axis(with_unit(MOISTURE, "%"), limits=(max(0.0, 100 * min(everywhere) - 0.5), 100 * max(everywhere) + 0.5))
+    series = [
+        Series(100 * np.array(tested), np.array(sizes_mm) / 10, name, "line-points", colour)
+        for colour, (name, tested, sizes_mm) in enumerate(widths)
+    ]
+    if design is not None:
+        top_cm = 1.05 * max(max(sizes_mm) for _, _, sizes_mm in widths) / 10
+        name = phrase("Design moisture, {}", "Расчётная влажность {}", percent(design))
+        series += [
+            Series([100 * design] * 2, [0, top_cm], name, "dashed", _GREY),
+            Series([100 * design] * len(chosen_mm), np.array(chosen_mm) / 10, "", "points", _GREY),
+        ]
+    width = with_unit(Text("Outlet for the fines", "Отверстие для мелкой фракции"), CM)
+    plots = [Plot(x, Axis(width, limits=_FROM_ZERO), series)]
+    if histogram and design is not None:
+        edges = 100 * np.column_stack((histogram.lower, histogram.lower, histogram.upper, histogram.upper)).ravel()
+        bars = np.outer(histogram.counts / histogram.counts.sum(), [0, 1, 1, 0]).ravel()
+        shares = [
+            Series(edges, bars, Text("Share in each class", "Частота"), "fill", 0),
+            Series(100 * histogram.upper, histogram.cumulative, Text("Cumulative", "Сумма частот"), "line-points", 0),
+            Series([100 * design] * 2, [0, 1], "", "dashed", _GREY),
+        ]
+        plots.append(Plot(x, Axis(Text("Share of readings", "Доля случаев"), limits=(0, 1.05)), shares))
+    return Figure("moisture", Text("Outlet against moisture", "Размер отверстия в зависимости от влажности"), plots)

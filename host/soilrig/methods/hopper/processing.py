@@ -1,0 +1,182 @@
+"""From a hopper sheet to its outlets (2.1 to 2.22)."""
+
+from typing import Any
+
+from soilrig.methods.bulk_shear.words import phrase
+from soilrig.methods.common import DEGREE
+from soilrig.methods.hopper import cautions, designs, drawing, figures, moisture, tables
+from soilrig.methods.hopper.designs import Hopper, name_of
+from soilrig.methods.hopper.materials import State, load_states
+from soilrig.methods.hopper.refusal import Refusal, percent
+from soilrig.methods.hopper.sheet import Material, Sheet
+from soilrig.methods.hopper.tables import CM, Widths
+from soilrig.results import Notice, Result, Value
+from soilrig.text import Text
+
+_OUTLET = Text("Outlet width", "Ширина выпускного отверстия")
+
+
+def process(sheet: Sheet) -> Result:
+    try:
+        return _process(sheet)
+    except Refusal as refusal:
+        raise refusal.within(str(sheet.path)) from None
+
+
+def _process(sheet: Sheet) -> Result:
+    result = Result("hopper", conditions=tables.conditions(sheet))
+    histogram = moisture.load_histogram(sheet)
+    design_moisture = histogram.design_moisture(sheet.moisture.reliability) if histogram else sheet.moisture.design
+    if design_moisture is not None:
+        result.values["design_moisture_percent"] = 100 * design_moisture
+        result.headline.append(
+            Value(Text("Design moisture", "Расчётная влажность"), "W", 100 * design_moisture, "%", 1)
+        )
+    if sheet.lumps:
+        result.values["lump_width_cm"] = designs.lump_width_mm(sheet.lumps) / 10
+    if sheet.material:
+        widths, marks = _from_material(sheet, sheet.material, design_moisture, histogram, result)
+    else:
+        widths, marks = _from_widths(sheet, design_moisture, histogram, result)
+    if widths:
+        result.tables.append(tables.of_moisture(widths))
+        result.figures.append(figures.against_moisture(widths, marks, design_moisture, histogram))
+        result.choices.append(_moisture_choice(design_moisture, widths[0][1][0]))
+    if histogram:
+        result.journal.append(tables.of_histogram(histogram))
+    if histogram and abs(sheet.moisture.reliability - 0.95) > moisture.SAME:
+        result.deviate(
+            "2.21",
+            *phrase(
+                "Reliability of flow: {}; the guide asks for 95 %.",
+                "Надёжность истечения: {}; по Руководству — 95 %.",
+                percent(sheet.moisture.reliability),
+            ),
+        )
+    return result
+
+
+def _moisture_choice(design_moisture: float | None, driest: float) -> Text:
+    if design_moisture is None:
+        return Text(
+            "With no design moisture, the largest outlet of all the tested moistures governs (2.22).",
+            "Расчётная влажность не определена, поэтому принято наибольшее отверстие из всех испытанных (п. 2.22).",
+        )
+    return phrase(
+        "The outlet is interpolated at {}, unless a drier test needs a larger one. Nothing drier than {} was tested.",
+        "Отверстие найдено интерполяцией при {}, если при меньшей влажности не требуется большее. "
+        "При влажности ниже {} испытаний не было.",
+        percent(design_moisture),
+        percent(driest),
+    )
+
+
+def _from_widths(
+    sheet: Sheet, design_moisture: float | None, histogram: moisture.Histogram | None, result: Result
+) -> tuple[list[Widths], list[float]]:
+    """The outlet was worked out elsewhere for each moisture; or there are no fines (2.15)."""
+    rows = sorted(sheet.moisture.outlet_widths)
+    tested, sizes_mm = [row[0] for row in rows], [row[1] for row in rows]
+    fines_mm = 0.0
+    if rows:
+        if design_moisture is not None:
+            moisture.check_tested(design_moisture, tested, histogram)
+        fines_mm = moisture.governing(tested, sizes_mm, design_moisture)[0]
+        result.values["fines_width_cm"] = fines_mm / 10
+        result.headline.append(
+            Value(Text("Outlet for the fines", "Отверстие для мелкой фракции"), "", fines_mm / 10, CM, 0)
+        )
+    ratholing = any(design.flow == "funnel" and design.outlet != "slot" for design in sheet.design)
+    width_mm = max(designs.with_lumps(sheet.lumps, fines_mm, arching=not ratholing), designs.lump_width_mm(sheet.lumps))
+    result.values["width_cm"] = width_mm / 10
+    result.headline.append(Value(_OUTLET, "B", width_mm / 10, CM, 0))
+    result.warnings += cautions.of_width(sheet, width_mm)
+    name = name_of(sheet.design[0]) if sheet.design else Text("As given", "По заданным значениям")
+    return ([(name, tested, sizes_mm)], [fines_mm]) if rows else ([], [])
+
+
+def _from_material(
+    sheet: Sheet, given: Material, design_moisture: float | None, histogram: moisture.Histogram | None, result: Result
+) -> tuple[list[Widths], list[float]]:
+    states = load_states(sheet, given, result)
+    if design_moisture is not None:
+        moisture.check_tested(design_moisture, [state.moisture for state in states], histogram)
+    if not sheet.bunker.storage_time and any(state.material.time_flow_functions for state in states):
+        result.warn(
+            "storage-time-not-set",
+            "The material has a time flow function, which is not used: set storage_time in [bunker] unless it flows "
+            "round the clock (2.8).",
+            "Временная функция истечения не использована: задайте storage_time в [bunker], если истечение "
+            "не круглосуточное (п. 2.8).",
+        )
+    hoppers = _design_all(sheet, states, design_moisture, result)
+    for hopper in hoppers:
+        result.warnings += cautions.of_hopper(sheet, hopper)
+        name = name_of(hopper.design) if len(hoppers) > 1 else _OUTLET
+        result.headline.append(Value(name, "B", hopper.size.width / 10, CM, 0))
+    if len(hoppers) == 1:
+        result.values |= {"fines_width_cm": hoppers[0].fines.width / 10, "width_cm": hoppers[0].size.width / 10}
+        slope = Text("Wall slope", "Угол наклона стенок к горизонтали")
+        result.headline.append(Value(slope, "α", hoppers[0].slope_deg, DEGREE, 1))
+    result.warnings += cautions.of_width(sheet, min(hopper.size.width for hopper in hoppers))
+    result.choices += tables.choices(sheet, hoppers)
+    result.tables += tables.of_hoppers(sheet, hoppers)
+    result.figures += [*drawing.draw(hoppers, sheet.bunker.width), *figures.of_hoppers(hoppers)]
+    if len(states) == 1:
+        return [], []
+    return [_widths(hopper) for hopper in hoppers], [hopper.fines.width for hopper in hoppers]
+
+
+def _design_all(sheet: Sheet, states: list[State], design_moisture: float | None, result: Result) -> list[Hopper]:
+    """A design that the sheet names is refused if it is impossible. Of the six, such a one is only left out."""
+    hoppers, refusals = [], []
+    result.values["designs"] = listed = []
+    for number, design in enumerate(sheet.design or designs.all_six(), 1):
+        values: dict[str, Any] = {"flow": design.flow, "outlet": design.outlet}
+        try:
+            hoppers.append(designs.design_hopper(sheet, design, states, design_moisture))
+            values |= _values(sheet, hoppers[-1])
+        except Refusal as refusal:
+            if sheet.design:
+                raise refusal.within(phrase("[[design]] no. {}", "[[design]] № {}", str(number))) from None
+            refusals.append(refusal)
+            words = phrase("{}: {}.", "{}: {}.", name_of(design), refusal.text)
+            result.warnings.append(Notice("impossible-design", words))
+        listed.append(values)
+    if not hoppers:
+        raise refusals[-1]
+    return hoppers
+
+
+def _widths(hopper: Hopper) -> Widths:
+    return (
+        name_of(hopper.design),
+        [state.moisture or 0.0 for state, _ in hopper.openings],
+        [designs.shape(hopper.design, *designs.needs_mm(opening)).width for _, opening in hopper.openings],
+    )
+
+
+def _values(sheet: Sheet, hopper: Hopper) -> dict[str, Any]:
+    crossing = hopper.opening.crossings[0]
+    values: dict[str, Any] = {
+        "width_cm": hopper.size.width / 10,
+        "length_cm": hopper.size.length / 10,
+        "diagonal_cm": hopper.size.diagonal / 10,
+        "fines_width_cm": hopper.fines.width / 10,
+        "wall_angle_deg": hopper.opening.theta_deg,
+        "wall_angle_limit_deg": hopper.limit_deg,
+        "wall_slope_deg": hopper.slope_deg,
+        "flow_factor": crossing.flow_factor,
+        "sigma1_kPa": crossing.major_kpa,
+        "fc_kPa": crossing.fc_kpa,
+        **{f"{key}_{'t_m3' if key == 'bulk_density' else 'deg'}": value for key, value in crossing.used.items()},
+    }
+    if sheet.bunker.width and sheet.bunker.width > hopper.size.width:
+        values["height_cm"] = hopper.height_mm(sheet.bunker.width) / 10
+    if len(hopper.openings) > 1:
+        _, tested, sizes_mm = _widths(hopper)
+        values["by_moisture"] = [
+            {"moisture_percent": 100 * share, "fines_width_cm": size_mm / 10}
+            for share, size_mm in zip(tested, sizes_mm, strict=True)
+        ]
+    return values
