@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -9,3 +10,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _private_home(tmp_path_factory):
+    """Keep the tests out of the user's own settings and list of rigs."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SOILRIG_HOME", str(tmp_path_factory.mktemp("home")))
+        yield

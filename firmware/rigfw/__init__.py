@@ -1,0 +1,1 @@
+"""The firmware: it runs a programme on a rig, keeps the journal and serves the link."""

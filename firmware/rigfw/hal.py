@@ -87,6 +87,7 @@ class Hardware:
         self.port = port
         self.storage = storage
         self.reset_cause = reset_cause  # "power", "watchdog" or "reset"
+        self.heap_free = 0  # bytes after the last collection; a board's main loop keeps it
         self.sensors: dict[str, Sensor] = {}
         self.axes: dict[str, Axis] = {}
         self.valves: dict[str, Valve] = {}

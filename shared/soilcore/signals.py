@@ -63,6 +63,10 @@ class Signals:
             needed, useful = needed + " " + more[0], useful + " " + more[1]
         return needed.split() + [name for name in useful.split() if name in self.names]
 
+    def gain(self, index: int) -> float:
+        """A channel's units per count."""
+        return float(self._lines[index][2] / self._lines[index][3])
+
     def set_datums(self, datums: "dict[str, int]") -> None:
         """Zeros of the axial, volume, shear and diameter gauges, and the specimen's height and volume there."""
         self.datums = datums

@@ -1,0 +1,237 @@
+"""What each command of the link does (docs/wire.md). A command is the method `do_NAME`."""
+
+import json
+from binascii import a2b_base64, b2a_base64, crc32
+
+import soilcore
+from rigfw.engine import Engine
+from rigfw.link import Refusal
+from soilcore import programme, wire
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from rigfw.controller import Controller
+
+    Json = dict[str, Any]
+
+DOCUMENTS = {"rig": "rig.json", "calibration": "calibration.json", "programme": "programme"}
+MOST_CALIBRATION_BYTES = 8000
+MOST_JOG_MS = 2000
+
+
+class Commands:
+    def __init__(self, board: "Controller") -> None:
+        self._board = board
+        self._upload: list[bytes] = []
+        self._uploaded = 0
+
+    def run(self, request: "Json") -> "Json":
+        handler = getattr(self, "do_" + request["do"], None)
+        if handler is None:
+            raise Refusal("unknown")
+        return handler(request) or {}
+
+    def do_hello(self, request: "Json") -> "Json":
+        board = self._board
+        return {
+            "protocol": wire.PROTOCOL,
+            "firmware": soilcore.VERSION,
+            "identity": board.hardware.identity,
+            "name": board.config["name"],
+            "boot": board.link.boot,
+            "next": board.link.last_id + 1,
+        }
+
+    def do_status(self, request: "Json") -> "Json":
+        board, engine, part = self._board, self._board.engine, request.get("part")
+        if part == "live":
+            return self._live()
+        if part == "channels":
+            return {"channels": [[c["name"], c["gain"], c["zero"]] for c in board.test.get("channels", board.channels)]}
+        if part == "criteria":
+            rules = engine.judge.rules if engine and board.busy else []
+            return {"criteria": [dict(rule.evidence(), kind=rule.spec["kind"]) for rule in rules]}
+        journal = board.journal
+        status = {"state": "done" if board.test else "idle", "test": board.test.get("test"), "alarm": board.alarm}
+        status.update({"id": board.test.get("id"), "t": 0, "stage": None, "name": None, "step": 0, "stage_t": 0})
+        status.update({"prompt": None, "last": journal.last, "acked": journal.acked, "free": journal.free})
+        status["oldest"], status["heap"] = journal.oldest(), board.hardware.heap_free
+        if engine and board.busy:
+            judge = engine.judge
+            status["state"] = "waiting" if board.waking else "running" if judge.state == "done" else judge.state
+            status["alarm"], status["t"] = judge.alarm, engine.t
+            if judge.index >= 0:
+                status.update({"stage": judge.index, "name": judge.stage["name"], "step": judge.step})
+                status["stage_t"] = judge.stage_t(engine.t)
+                status["prompt"] = judge.stage.get("prompt") if judge.next is None and judge.state != "done" else None
+        return status
+
+    def _live(self) -> "Json":
+        board = self._board
+        senses, signals = board.senses, board.signals()
+        values = {}
+        for name, value in signals.values.items():
+            sources = signals.sensors(name) if board.busy else [name]
+            if all(
+                source in senses.names and senses.counts[senses.names.index(source)] is not None for source in sources
+            ):
+                values[name] = value
+        return {
+            "counts": dict(zip(senses.names, senses.counts)),
+            "values": values,
+            "faults": senses.faults,
+            "switches": {name: switch.tripped() for name, switch in board.hardware.switches.items()},
+            "valves": board.valves,
+        }
+
+    def do_get(self, request: "Json") -> "Json":
+        data = self._board.hardware.storage.read(DOCUMENTS[request["name"]], max(0, int(request["at"])), wire.CHUNK)
+        return {"data": b2a_base64(data).decode().strip()}
+
+    def do_put(self, request: "Json") -> None:
+        self._outside_test()
+        data = a2b_base64(request["data"])
+        if request["at"] == 0:
+            self._upload, self._uploaded = [], 0
+        if request["at"] != self._uploaded or self._uploaded + len(data) > programme.MAX_BYTES:
+            raise Refusal("bad-upload")
+        self._upload.append(data)
+        self._uploaded += len(data)
+
+    def _take_upload(self, request: "Json") -> bytes:
+        data = b"".join(self._upload)
+        self._upload, self._uploaded = [], 0
+        if crc32(data) != request["crc"]:
+            raise Refusal("bad-upload")
+        return data
+
+    def do_calibrate(self, request: "Json") -> None:
+        self._outside_test()
+        data = self._take_upload(request)
+        calibration = json.loads(data)
+        if len(data) > MOST_CALIBRATION_BYTES or calibration["version"] != 1:
+            raise Refusal("bad-upload")
+        for channel in self._board.senses.channels(calibration):
+            numerator, denominator = channel["gain"]
+            whole = all(isinstance(number, int) for number in (numerator, denominator, channel["zero"]))
+            if not whole or not numerator or denominator <= 0:
+                raise Refusal("bad-upload", channel["name"])
+        self._board.calibrate(data)
+
+    def do_tare(self, request: "Json") -> None:
+        self._outside_test()
+        board = self._board
+        calibration = board.calibration()
+        for name in request["names"]:
+            count = board.senses.counts[board.senses.names.index(name)]
+            if count is None:
+                raise Refusal("alarm", "sensor-%s %s" % (board.senses.faults.get(name, "dead"), name))
+            calibration.setdefault("sensors", {}).setdefault(name, {})["zero"] = count
+        board.calibrate(json.dumps(calibration).encode())
+
+    def do_start(self, request: "Json") -> None:
+        board, test = self._board, request["test"]
+        self._outside_test()
+        if not 0 < len(test) <= 32 or not all("0" <= c <= "9" or "a" <= c.lower() <= "z" for c in test):
+            raise Refusal("bad-request", "test")
+        if test == board.test.get("test"):
+            raise Refusal("wrong-test")
+        if board.journal.acked < board.journal.last:
+            raise Refusal("unsent", board.test["test"])
+        if not board.senses.ready():
+            raise Refusal("wrong-state", "starting")
+        self._refuse(board.alarm or board.limits.check(board.signals().values))
+        board.engine = None  # its programme is garbage from here
+        data = self._take_upload(request)
+        try:
+            checked = programme.load(data, board.config)
+        except programme.Missing as part:
+            raise Refusal("bad-programme", "the rig has no %s" % part.args[0])
+        except ValueError as error:
+            raise Refusal("bad-programme", str(error)[:200])
+        board.start(test, data, checked)
+
+    def do_follow(self, request: "Json") -> None:
+        if not self._board.test or request["test"] != self._board.test["test"]:
+            raise Refusal("wrong-test")
+        self._board.journal.follow(int(request["after"]))
+
+    def do_pause(self, request: "Json") -> None:
+        engine = self._engine("running paused")
+        if engine.judge.state == "running":
+            engine.operate("pause")
+
+    def do_resume(self, request: "Json") -> None:
+        engine = self._engine("running paused alarm waiting")
+        if engine.judge.state != "running":
+            self._refuse(self._board.obstacle())
+            self._board.halt()
+            engine.operate("resume")
+
+    def do_skip(self, request: "Json") -> None:
+        self._engine("running paused alarm waiting").operate("skip")
+
+    def do_stop(self, request: "Json") -> None:
+        board = self._board
+        board.halt()
+        if board.busy:
+            engine = self._engine("running paused alarm waiting")
+            if request.get("now") or engine.judge.state == "alarm" or board.obstacle():
+                board.alarm = engine.judge.alarm
+                engine.abandon()
+            else:
+                engine.operate("stop")
+
+    def do_answer(self, request: "Json") -> None:
+        judge = self._engine("running paused").judge
+        if judge.next is not None or judge.stage.get("prompt") != request["prompt"]:
+            raise Refusal("wrong-state", "no such prompt")
+        self._engine("running paused").operate("answer")
+
+    def do_jog(self, request: "Json") -> None:
+        board, axis, rate = self._board, request["axis"], request["rate"]
+        engine = self._engine("alarm waiting") if board.busy else None
+        speed = max(-1, min(1, rate / 60 / board.config["axes"][axis]["speed"])) * board.config["axes"][axis]["speed"]
+        length_ms = max(0, min(int(request["ms"]), MOST_JOG_MS))
+        if not speed or not length_ms:
+            board.halt()
+            return
+        direction = 1 if speed > 0 else -1
+        latched = engine.judge.alarm if engine else board.alarm
+        if latched and (latched["axis"], latched["direction"]) == (axis, direction):
+            self._refuse(latched)
+        self._refuse(board.limits.check_jog(board.senses, board.signals().values, axis, direction))
+        if engine and (board.jogging is None or board.jogging[:2] != [axis, speed]):
+            engine.event({"event": "operator", "action": "jog", "axis": axis, "rate": int(speed * 60)})
+        board.jogging = [axis, speed, length_ms]
+
+    def do_valve(self, request: "Json") -> None:
+        self._outside_test()
+        self._board.set_valve(request["name"], bool(request["open"]))
+
+    def do_clear(self, request: "Json") -> None:
+        self._outside_test()
+        self._board.alarm = None
+
+    def do_maintenance(self, request: "Json") -> None:
+        self._outside_test()
+        self._board.halt()
+        self._board.leaving = True
+
+    def _refuse(self, alarm: "Json | None") -> None:
+        if alarm:
+            raise Refusal("alarm", "%s %s" % (alarm["code"], alarm["part"]))
+
+    def _outside_test(self) -> None:
+        if self._board.busy:
+            raise Refusal("wrong-state", "a test is under way")
+
+    def _engine(self, states: str) -> Engine:
+        board = self._board
+        if board.engine is None or board.waking or board.engine.judge.state not in states.split():
+            raise Refusal(
+                "wrong-state", "starting" if board.waking else board.engine.judge.state if board.engine else "idle"
+            )
+        return board.engine

@@ -1,0 +1,252 @@
+"""The firmware as a whole: on each tick it reads the rig, runs the engine, drives the rig, and serves journal and link."""
+
+import json
+from binascii import crc32
+
+import soilcore
+from rigfw.commands import DOCUMENTS, Commands
+from rigfw.engine import Engine
+from rigfw.hal import Hardware
+from rigfw.journal import Journal
+from rigfw.link import Link
+from rigfw.safety import Limits, alarm
+from rigfw.senses import Senses
+from soilcore.programme import Programme
+from soilcore.signals import Signals
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+TICKS_MASK = (1 << 30) - 1
+LEASE_MS = 430  # beyond the next tick: through a flash erase, yet within half a second of a hang
+NO_SPECIMEN = {"height": 1_000_000, "diameter": 1_000_000}
+
+
+class Controller:
+    def __init__(self, config: "dict[str, Any]", hardware: Hardware) -> None:
+        self.config, self.hardware = config, hardware
+        self.senses = Senses(config, hardware)
+        self.limits = Limits(config, hardware.switches)
+        self.journal = Journal(hardware.storage)
+        self.link = Link(hardware.port, self._count_boot(), Commands(self).run, self._acknowledge)
+        self.engine: Engine | None = None
+        self.test: dict[str, Any] = {}  # the last test: its id, specimen and channels
+        self.alarm: dict[str, Any] | None = None  # outside a test
+        self.jogging: list[Any] | None = None  # axis, speed, ms left
+        self.valves = dict.fromkeys(hardware.valves, False)
+        self.waking = False  # a test was under way at the reset, and the sensors are not up yet
+        self.leaving = False
+        self.maintenance = False  # the host asked for the REPL, and has had its answer
+        self._ticks: int | None = None
+        self._axes = [
+            (name, hardware.axes[name], 1 / config["axes"][name]["per_step"]) for name in sorted(config["axes"])
+        ]
+        self._moving = False
+        self._use(self.calibration())
+        self._recover()
+
+    @property
+    def busy(self) -> bool:
+        """A test is under way until its last record is in flash."""
+        engine = self.engine
+        return engine is not None and (engine.judge.state != "done" or self.journal.last < engine.seq)
+
+    def tick(self, ticks_ms: int, period_ms: int) -> None:
+        """`ticks_ms` is a clock that wraps at 2**30, and `period_ms` the time until the next call."""
+        dt_ms = 0 if self._ticks is None else (ticks_ms - self._ticks) & TICKS_MASK
+        self._ticks = ticks_ms
+        self.senses.poll(dt_ms)
+        engine = self.engine
+        if engine and self.waking:
+            self._wake(engine)
+        elif engine and engine.judge.state != "done":
+            self._run(engine, dt_ms, period_ms)
+        self.link.receive(dt_ms)
+        self._drive(dt_ms, period_ms)
+        self._keep_records(dt_ms)
+        self.link.send(self.journal.unsent() if self.link.idle() else b"")
+        if self.leaving and self.link.idle():
+            self.maintenance = True
+
+    def crash(self, text: str) -> None:
+        """Stop the rig and leave the cause for the log; the caller then restarts the board."""
+        self.halt()
+        try:
+            self.hardware.storage.replace("crash", text[-300:].encode())
+            if self.engine:
+                self.journal.add(self.engine.outbox, True)
+            self.journal.flush()
+        except (OSError, MemoryError):
+            pass  # the reset is recorded all the same
+
+    def halt(self) -> None:
+        self.jogging = None
+        self._moving = False
+        for _, axis, _ in self._axes:
+            axis.halt()
+
+    def signals(self) -> Signals:
+        if self.engine and self.engine.judge.state != "done":
+            return self.engine.judge.signals
+        self._idle_signals.update(self.senses.counts)
+        return self._idle_signals
+
+    def obstacle(self) -> "dict[str, Any] | None":
+        """Why the test cannot go on, if it cannot."""
+        if self.journal.full():
+            return alarm("flash-full", "journal", self.journal.free)
+        return self.limits.check(self.signals().values) or (self.engine.obstacle() if self.engine else None)
+
+    def set_valve(self, name: str, is_open: bool) -> None:
+        self.hardware.valves[name].set(is_open)
+        self.valves[name] = is_open
+
+    def calibration(self) -> "dict[str, Any]":
+        data = self.hardware.storage.read(DOCUMENTS["calibration"])
+        calibration: dict[str, Any] = json.loads(data) if data else {"version": 1}
+        return calibration
+
+    def calibrate(self, data: bytes) -> None:
+        self.hardware.storage.replace(DOCUMENTS["calibration"], data)
+        self._use(json.loads(data))
+
+    def start(self, test: str, data: bytes, programme: Programme) -> None:
+        """A test exists once its first segment does; a power cut before that leaves the rig idle."""
+        storage = self.hardware.storage
+        self.halt()
+        self.journal.erase()
+        self.test, self.journal = {}, Journal(storage)
+        storage.replace(DOCUMENTS["programme"], data)
+        described = {"version": 1, "test": test, "id": programme.head["id"], "channels": self.channels}
+        storage.replace("test.json", json.dumps(described).encode())
+        self._take_crash()
+        self.test = described
+        self.engine = engine = Engine(self.config, programme, self.channels, self.senses)
+        engine.judge.valves.update(self.valves)
+        self.journal.open(engine.checkpoint())
+        versions = {"firmware": soilcore.VERSION, "identity": self.hardware.identity}
+        engine.event(dict(versions, event="start", test=test, crc=crc32(data)))
+        for channel in self.channels:
+            engine.event(dict(channel, event="channel"))
+
+    def _use(self, calibration: "dict[str, Any]") -> None:
+        self.channels = self.senses.channels(calibration)
+        self._idle_signals = Signals(NO_SPECIMEN, self.channels)
+
+    def _run(self, engine: Engine, dt_ms: int, period_ms: int) -> None:
+        judge = engine.judge
+        before = judge.state
+        engine.step(dt_ms, period_ms)
+        holding = judge.alarm is not None and judge.alarm["code"] == "flash-full"
+        if judge.state == "running" or judge.state == "paused" or (holding and not self.jogging):
+            found = self.limits.check(judge.signals.values) or (engine.obstacle() if holding else None)
+            if found:
+                engine.raise_alarm(found)
+                before = ""
+            elif not holding and self.journal.full():
+                engine.raise_alarm(alarm("flash-full", "journal", self.journal.free), True)
+        if judge.state != before and judge.state != "running":
+            self.halt()
+
+    def _drive(self, dt_ms: int, period_ms: int) -> None:
+        engine, jog = self.engine, self.jogging
+        if jog:
+            found = self.limits.check_jog(self.senses, self.signals().values, jog[0], 1 if jog[1] > 0 else -1)
+            if found or jog[2] <= 0:
+                self.halt()
+                jog = None
+            if found and engine and self.busy:
+                engine.raise_alarm(found)
+            elif found:
+                self.alarm = found
+        if engine and engine.judge.state == "running":
+            for name, is_open in engine.judge.valves.items():
+                if self.valves[name] != is_open:
+                    self.set_valve(name, is_open)
+        testing = engine is not None and engine.judge.state != "done"
+        if not jog and not testing:
+            if self._moving:
+                self.halt()
+            return
+        self._moving = True
+        for name, axis, steps_per_unit in self._axes:
+            if jog and jog[0] == name:
+                axis.drive(jog[1] * steps_per_unit, min(jog[2], period_ms + LEASE_MS))
+            else:
+                axis.drive(engine.speeds[name] * steps_per_unit if engine and not jog else 0.0, period_ms + LEASE_MS)
+        if jog:
+            jog[2] -= period_ms
+
+    def _keep_records(self, dt_ms: int) -> None:
+        engine, journal = self.engine, self.journal
+        if engine is None:
+            return
+        if engine.outbox:
+            journal.add(engine.outbox, engine.urgent)
+            engine.outbox, engine.urgent = [], False
+            engine.thinning = journal.thinning()
+        journal.service(dt_ms)
+        if journal.wants_opening() and not self.waking:
+            self.journal.open(engine.checkpoint())
+        if journal.tidy():
+            engine.thinning = journal.thinning()
+
+    def _acknowledge(self, seq: int, test: str) -> None:
+        journal = self.journal
+        if test != self.test.get("test"):
+            return
+        journal.acknowledge(seq)
+        if self.engine and not self.busy and journal.acked == journal.last:
+            # Remember that nothing is owed, so that after a power cut a new test need not wait for the old host.
+            try:
+                self.hardware.storage.replace("test.json", json.dumps(dict(self.test, sent=journal.last)).encode())
+                journal.erase()
+            except OSError:
+                return
+            self.engine = None
+
+    def _count_boot(self) -> int:
+        boot = int(self.hardware.storage.read("boot") or b"0") + 1
+        try:
+            self.hardware.storage.replace("boot", str(boot).encode())
+        except OSError:
+            pass  # a full flash must not keep the host from emptying it
+        return boot
+
+    def _take_crash(self) -> str:
+        detail = self.hardware.storage.read("crash")
+        if detail:
+            self.hardware.storage.remove("crash")
+        return "".join([chr(byte) if 32 <= byte < 127 else " " for byte in detail]).strip()
+
+    def _recover(self) -> None:
+        storage, journal = self.hardware.storage, self.journal
+        described = json.loads(storage.read("test.json") or b"{}")
+        if "sent" in described:
+            journal.erase()
+            journal.last = journal.acked = described["sent"]
+            self.test = described
+            return
+        engine = None
+        for record in journal.recover():
+            if engine is None:
+                programme = Programme(storage.read(DOCUMENTS["programme"]))
+                engine = Engine(self.config, programme, described["channels"], self.senses)
+                engine.restore(record)
+            else:
+                engine.replay(record[0], record[2])
+        if engine:
+            engine.seq = journal.last
+            self.engine, self.test = engine, described
+            self.waking = engine.judge.state != "done"
+
+    def _wake(self, engine: Engine) -> None:
+        if not self.senses.ready():
+            return
+        self.waking = False
+        self.journal.open(engine.checkpoint())
+        detail = self._take_crash()
+        self._idle_signals.update(self.senses.counts)
+        clear = not self.limits.check(self._idle_signals.values)
+        engine.wake("exception" if detail else self.hardware.reset_cause, detail, clear)

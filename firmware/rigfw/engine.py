@@ -1,0 +1,267 @@
+"""The stage engine. It does no I/O: it is given the time and the counts, and leaves speeds, valves and records."""
+
+import json
+
+from rigfw import modes
+from rigfw.regulators import Drive
+from rigfw.safety import Guard, alarm
+from rigfw.schedule import Schedule
+from rigfw.senses import Senses
+from soilcore import wire
+from soilcore.judge import Judge
+from soilcore.programme import Programme, stage_signals
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+KNOWN_NM = 10_000  # a position is known if it cannot be further off than the standards measure to
+MOST_RESETS = 3  # in one step; after that something is wrong, and a person must look
+
+
+class Engine:
+    def __init__(
+        self, config: "dict[str, Any]", programme: Programme, channels: "list[dict[str, Any]]", senses: Senses
+    ) -> None:
+        self.judge = Judge(programme, channels)
+        self.t = 0  # ms since the test began
+        self.seq = 0
+        self.outbox: list[bytes] = []  # records, for the journal to take
+        self.urgent = False  # whether an event is among them
+        self.speeds: dict[str, float] = dict.fromkeys(config["axes"], 0.0)  # in each axis's units per second
+        self.thinning = 1  # extra readings are this many times rarer than asked; 0 for none
+        self.last: list[list[int | None]] = []  # the counts of the last two readings
+        self._config = config
+        self._senses = senses
+        self._drives = {axis: Drive(axis, config) for axis in config["axes"]}
+        self._modes: list[modes.Mode] = []
+        self._needed: list[str] = []
+        self._faults: dict[str, str] = {}
+        self._guard: Guard | None = None
+        self._schedule = Schedule({"every": 60_000}, [], 0)
+        self._read_at = 0
+
+    def event(self, event: "dict[str, Any]") -> None:
+        """Record an event, and act on it."""
+        try:
+            line = wire.encode("E", self.seq + 1, "%d %s" % (self.t, json.dumps(event, separators=(",", ":"))))
+        except ValueError:
+            if not event.get("evidence"):
+                raise
+            self.event(dict(event, evidence={}))  # too long for a line; a replay gives it again
+            return
+        self.seq += 1
+        self.outbox.append(line)
+        self.urgent = True
+        self.judge.event(self.t, event)
+
+    def step(self, dt_ms: int, tick_ms: int) -> None:
+        """`dt_ms` has passed since the last call, and `tick_ms` will until the next."""
+        self.t += dt_ms
+        judge, senses = self.judge, self._senses
+        if judge.state == "done":
+            return
+        judge.signals.update(senses.counts)
+        if senses.faults is not self._faults:
+            self._note_faults()
+        if judge.state == "running" or judge.state == "paused":
+            self._watch()
+        if judge.state == "running":
+            self._proceed(tick_ms)
+        elif self.thinning and self.t - self._read_at >= self._schedule.idle_ms * self.thinning:
+            self.read(False)
+        for mode in self._modes:
+            mode.waited_ms += dt_ms
+            if senses.fresh[mode.sensor]:
+                mode.update(judge.stage_t(self.t), tick_ms)
+                mode.waited_ms = 0
+                self.speeds[mode.axis] = mode.speed
+
+    def read(self, judged: bool, counts: "list[int | None] | None" = None) -> None:
+        """Record a reading. If the criteria see it, it may end the step."""
+        counts = counts or list(self._senses.counts)
+        cells = ",".join(["" if count is None else str(count) for count in counts])
+        self.seq += 1
+        self.outbox.append(wire.encode("R", self.seq, "%d %s %s" % (self.t, "c" if judged else "x", cells)))
+        self.last = self.last[-1:] + [counts]
+        self._read_at = self.t
+        judge = self.judge
+        decision = judge.reading(self.t, counts, judged)
+        if judged:
+            self._schedule.taken(judge.stage_t(self.t), judge.signals.values)
+        if decision:
+            decision["reading"] = self.seq
+            self.event(decision)
+
+    def operate(self, action: str) -> None:
+        """Pause, resume, skip, stop or answer, at the operator's word."""
+        self.read(False)
+        stood = self.judge.state in ("alarm", "waiting")
+        self.event({"event": "operator", "action": action})
+        if action == "pause":
+            self._keep(lambda mode: isinstance(mode, modes.Held))
+        elif action in ("resume", "stop") and self.judge.index >= 0:
+            self._arm(stood)
+
+    def raise_alarm(self, event: "dict[str, Any]", holding: bool = False) -> None:
+        """Stop and latch. `holding`: the cause has nothing to do with the loads, so they stay held."""
+        self._keep(lambda mode: holding and isinstance(mode, modes.Held))
+        self.read(False)
+        self.event(event)
+
+    def abandon(self) -> None:
+        """End the test where it stands."""
+        self._keep(None)
+        self.read(False)
+        self.event({"event": "operator", "action": "stop", "now": True})
+        self.event({"event": "end", "outcome": "stopped"})
+
+    def checkpoint(self) -> "dict[str, Any]":
+        return {"t": self.t, "last": self.last, "judge": self.judge.checkpoint()}
+
+    def restore(self, saved: "dict[str, Any]") -> None:
+        self.t, self.last = saved["t"], saved["last"]
+        self.judge.restore(saved["judge"])
+
+    def replay(self, kind: str, rest: str) -> None:
+        """Take back a record that was made after the checkpoint."""
+        t, rest = rest.split(" ", 1)
+        self.t = int(t)
+        if kind == "E":
+            self.judge.event(self.t, json.loads(rest))
+        else:
+            self.last = self.last[-1:] + [[int(cell) if cell else None for cell in rest[2:].split(",")]]
+
+    def wake(self, cause: str, detail: str, clear: bool) -> None:
+        """Record a reset, once the sensors are up. `clear`: no limit of the rig is passed."""
+        judge = self.judge
+        if self.last:
+            self._senses.carry_on(self.last[-1])
+        judge.signals.update(self._senses.counts)
+        self._find_needed()
+        allowed = bool(judge.programme.head.get("resume")) and judge.state == "running" and judge.resets < MOST_RESETS
+        known = self._position_known()
+        resumed = allowed and known and clear and not self.obstacle()
+        self.event({"event": "reset", "cause": cause, "detail": detail, "known": known, "resumed": resumed})
+        if judge.index >= 0:
+            self._schedule = Schedule(judge.stage["read"], [], 0)
+        self.read(False)
+        if resumed and judge.index >= 0:
+            self._arm(True)
+
+    def obstacle(self) -> "dict[str, Any] | None":
+        """The alarm that the test would raise at once if it went on."""
+        for name in self._needed:
+            if name in self._senses.faults:
+                return alarm("sensor-" + self._senses.faults[name], name)
+        return self._guard.check() if self._guard else None
+
+    def _proceed(self, tick_ms: int) -> None:
+        judge, schedule = self.judge, self._schedule
+        if judge.next is None:
+            each = judge.stage["read"].get("each")
+            if each in self._senses.inputs:
+                self._read_each(each)
+            elif schedule.due(judge.stage_t(self.t), judge.signals.values, tick_ms):
+                self.read(True)
+            elif 0 < schedule.extra_ms * self.thinning <= self.t - self._read_at:
+                self.read(False)
+        elif self._read_at != self.t or not self.last:
+            self.read(False)
+        if judge.next is not None:
+            self._begin()
+
+    def _read_each(self, name: str) -> None:
+        """Log this tick's conversions as they came, each at the time that it was made."""
+        source, now = self._senses.inputs[name], self.t
+        period_ms = self._config["sensors"][name].get("period_ms", 0)
+        for index, sample in enumerate(source.batch):
+            counts = self._senses.unfiltered()
+            counts[source.index] = sample
+            self.t = max(self._read_at, now - int((len(source.batch) - 1 - index) * period_ms))
+            self.read(self.judge.next is None, counts)
+        self.t = now
+
+    def _begin(self) -> None:
+        judge = self.judge
+        event = judge.beginning()
+        self.event(event)
+        if judge.state == "done":
+            self._keep(None)
+            return
+        self._arm(self._guard is None)
+        obstacle = self.obstacle()
+        if obstacle:
+            self.raise_alarm(obstacle)
+        else:
+            self.read(True)
+
+    def _find_needed(self) -> "list[str]":
+        """Note the sensors that the stage cannot run without, and return those that its criteria use."""
+        judge = self.judge
+        signals = judge.signals
+        names = stage_signals(judge.stage, judge.rules) + list(judge.programme.head.get("limits", ()))
+        self._needed = [sensor for name in names for sensor in signals.sensors(name)]
+        self._needed += [self._config["axes"][axis]["load"] for axis in judge.stage.get("axes", ())]
+        return [sensor for name in stage_signals({}, judge.rules) for sensor in signals.sensors(name)]
+
+    def _arm(self, afresh: bool) -> None:
+        """Set up the regulators and the schedule for the step, from where things stand now."""
+        judge, config = self.judge, self._config
+        periods = [config["sensors"].get(name, {}).get("period_ms", 0) for name in self._find_needed()]
+        stage_t = judge.stage_t(self.t)
+        self._schedule = Schedule(judge.stage["read"], judge.rules, int(max(periods + [1])))
+        self._keep(None)
+        if afresh:
+            self._guard = Guard(config, judge.programme.head, judge.signals)
+            self._drives = {axis: Drive(axis, config) for axis in config["axes"]}
+        self._modes = [modes.make(a, self._drives[a], judge, stage_t) for a in sorted(judge.stage.get("axes", ()))]
+
+    def _keep(self, wanted: "Any") -> None:
+        """Stop every axis but those whose mode is `wanted`."""
+        self._modes = [mode for mode in self._modes if wanted and wanted(mode)]
+        for axis in self.speeds:
+            self.speeds[axis] = 0.0
+
+    def _watch(self) -> None:
+        guard = self._guard
+        if guard is None:
+            return
+        found = (self.obstacle() if self._faults else guard.check()) or guard.check_travel(self.speeds)
+        for follower in guard.followers:
+            if not found and follower.gauge not in self._faults:
+                verdict = follower.check(self.judge.signals.values, self.speeds[follower.axis])
+                if verdict == "stall":
+                    found = alarm("stall", follower.axis)
+                elif verdict:
+                    self.event({"event": "doubt", "part": follower.gauge})
+        if found:
+            self.raise_alarm(found)
+
+    def _note_faults(self) -> None:
+        before, now = self._faults, self._senses.faults
+        self._faults = now
+        for name in self._senses.names:
+            if before.get(name) != now.get(name) and self.thinning:
+                self.event({"event": "fault", "part": name, "code": now.get(name, "")})
+
+    def _position_known(self) -> bool:
+        """Whether a gauge that lost its count can be trusted to go on from the last reading."""
+        judge, names = self.judge, self._senses.names
+        for axis, entry in self._config["axes"].items():
+            gauge = self._config["sensors"].get(entry.get("gauge"))
+            if axis not in judge.stage.get("axes", ()) or (gauge and not gauge.get("incremental")):
+                continue
+            if axis in judge.rates or len(self.last) < 2:
+                return False
+            if gauge:
+                moved = self._change(names.index(entry["gauge"]), self.last[0], self.last[1])
+                bent = self._change(names.index(entry["load"]), self.last[1], self._senses.counts) / entry["stiffness"]
+                if moved + bent > KNOWN_NM:
+                    return False
+        return True
+
+    def _change(self, index: int, first: "list[int | None]", second: "list[int | None]") -> float:
+        a, b = first[index], second[index]
+        gain = self.judge.signals.gain(index)
+        return float("inf") if a is None or b is None else abs((a - b) * gain)

@@ -1,0 +1,86 @@
+"""A stage's mode for one axis: it turns the stage's clock into a target for a regulator."""
+
+from rigfw.regulators import Drive, Hold, Track
+from soilcore.integers import scale
+from soilcore.judge import Judge, held_value
+from soilcore.programme import LENGTHS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class Mode:
+    """The plain `move`, and the base of the others. `speed` is in the axis's units per second."""
+
+    def __init__(self, axis: str, drive: Drive, judge: Judge) -> None:
+        self.axis = axis
+        self.sensor = judge.signals.names.index(drive.motor)  # it is updated when this channel is fresh
+        self.speed = 0.0
+        self.waited_ms = 0
+        self._drive = drive
+        self._signals = judge.signals
+        self._rate = judge.rates.get(axis, 0)
+
+    def update(self, stage_t: int, tick_ms: int) -> None:
+        self._drive.follow(self._signals.values[self._drive.motor])
+        self.speed = self._rate / 60
+
+
+class AtRate(Mode):
+    def __init__(self, axis: str, drive: Drive, judge: Judge, stage_t: int) -> None:
+        super().__init__(axis, drive, judge)
+        self._signal: str = judge.stage["axes"][axis]["signal"]
+        self._loop = Track(drive, drive.config["speed"], self._rate)
+        self.sensor = judge.signals.names.index(self._loop.sensor)
+        self._target = judge.signals.values[self._signal]
+        self._t = stage_t
+        self._carry = 0
+
+    def update(self, stage_t: int, tick_ms: int) -> None:
+        dt_ms, self._t = stage_t - self._t, stage_t
+        self._carry += self._rate % 60_000 * dt_ms
+        self._target += self._rate // 60_000 * dt_ms + self._carry // 60_000
+        self._carry %= 60_000
+        values = self._signals.values
+        length = values[self._signal]
+        self._loop.update(self._target - length, length, values, self.waited_ms, tick_ms)
+        self.speed = self._loop.speed
+
+
+class Held(Mode):
+    def __init__(self, axis: str, drive: Drive, judge: Judge, stage_t: int) -> None:
+        super().__init__(axis, drive, judge)
+        self._mode: dict[str, Any] = judge.stage["axes"][axis]
+        most = self._mode["speed"] / 60 if "speed" in self._mode else drive.config["speed"]
+        signal = self._mode["signal"]
+        self._loop = Track(drive, most, 0) if signal in LENGTHS.get(axis, ()) else Hold(drive, most)
+        self.sensor = judge.signals.names.index(self._loop.sensor)
+        self._stress = signal.endswith("_stress")
+        self._to = judge.targets[axis]
+        self._from = held_value(self._mode, judge.signals.values)
+        self._since = stage_t
+        self._ramp_ms: int = self._mode.get("ramp", 0)
+
+    def update(self, stage_t: int, tick_ms: int) -> None:
+        signals, loop = self._signals, self._loop
+        target = self._to
+        if self._ramp_ms and stage_t - self._since < self._ramp_ms:
+            target = self._from + scale(stage_t - self._since, target - self._from, self._ramp_ms)
+        value = held_value(self._mode, signals.values)
+        error = target - value
+        if isinstance(loop, Track):
+            loop.update(error, value, signals.values, self.waited_ms, tick_ms)
+        else:
+            if self._stress:
+                area_mm2 = (signals.area if self.axis == "axial" else signals.first_area) // 1000
+                error, target = scale(error, area_mm2, 1000), scale(target, area_mm2, 1000)
+            loop.update(error, target, signals.values, self.waited_ms, tick_ms)
+        self.speed = loop.speed
+
+
+def make(axis: str, drive: Drive, judge: Judge, stage_t: int) -> Mode:
+    kind = judge.stage["axes"][axis]["mode"]
+    if kind == "move":
+        return Mode(axis, drive, judge)
+    return AtRate(axis, drive, judge, stage_t) if kind == "rate" else Held(axis, drive, judge, stage_t)

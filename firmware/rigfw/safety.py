@@ -1,0 +1,141 @@
+"""What stops the rig: switches, the limits of the rig and the programme, and parts that do not do as they are told."""
+
+from rigfw.senses import Senses
+from soilcore.signals import Signals
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from rigfw.hal import Switch
+
+    Alarm = dict[str, Any]
+
+DOUBT_NM = 10_000  # of an axis's travel that its gauge and the frame's bending do not account for
+STALL_NM = 100_000
+BENDING = 3  # a frame may be this much softer than its stated stiffness
+LEAK_SHARE = 6  # fluid that is unaccounted for, as one part in this many of the specimen's volume
+
+
+def alarm(code: str, part: str, value: "int | None" = None, axis: str = "", direction: int = 0) -> "Alarm":
+    """`axis` and `direction` are the movement that would make it worse."""
+    return {"event": "alarm", "code": code, "part": part, "value": value, "axis": axis, "direction": direction}
+
+
+class Limits:
+    """The rig's own limits. They hold in a test and out of one."""
+
+    def __init__(self, config: "dict[str, Any]", switches: "dict[str, Switch]") -> None:
+        self._config = config
+        self._switches = [(name, switches[name], config["switches"][name]) for name in sorted(switches)]
+        self._ranges = []
+        for name in sorted(config["sensors"]):
+            sensor = config["sensors"][name]
+            axes = [axis for axis, entry in config["axes"].items() if name in (entry.get("load"), entry.get("gauge"))]
+            if axes or name.endswith("_pressure"):
+                self._ranges.append((name, sensor.get("min"), sensor.get("max"), axes[0] if axes else ""))
+
+    def check(self, values: "dict[str, int]", axis: str = "", direction: int = 0) -> "Alarm | None":
+        """The first limit that is passed; or, given a movement, the first that forbids it."""
+        for name, switch, config in self._switches:
+            if switch.tripped():
+                if "axis" not in config:
+                    return alarm("stop-button", name)
+                if not axis or (axis, direction) == (config["axis"], config["direction"]):
+                    return alarm("limit-switch", name, None, config["axis"], config["direction"])
+        for name, low, high, driver in self._ranges:
+            value = values[name]
+            side = 1 if high is not None and value > high else -1 if low is not None and value < low else 0
+            if side and (not axis or (direction == side and driver in (axis, ""))):
+                code = "over-pressure" if "pressure" in name else "overload" if "force" in name else "travel"
+                return alarm(code, name, value, driver, side)
+        return None
+
+    def check_jog(self, senses: Senses, values: "dict[str, int]", axis: str, direction: int) -> "Alarm | None":
+        load = self._config["axes"][axis].get("load")
+        if direction > 0 and load in senses.faults:
+            return alarm("sensor-" + senses.faults[load], load, None, axis, 1)
+        return self.check(values, axis, direction)
+
+
+class Follower:
+    """Compares a motor's travel with its gauge's. A stalled motor and a stuck gauge both part them."""
+
+    def __init__(self, axis: str, config: "dict[str, Any]", values: "dict[str, int]") -> None:
+        entry = config["axes"][axis]
+        self.axis, self._motor = axis, axis + "_motor"
+        self.gauge: str = entry["gauge"]
+        self._load: str = entry["load"]
+        gauge = config["sensors"][self.gauge]
+        self._moved = int(max(6 * gauge.get("noise", 0), 2 * abs(gauge["gain"][0]) / gauge["gain"][1]))
+        self._slack = int(entry.get("backlash", 0)) + 2 * self._moved
+        self._bending = int(BENDING / entry["stiffness"]) + 1
+        self._contact = int(20 * config["sensors"][self._load].get("noise", 0))
+        self._age_s = (3 * gauge.get("period_ms", 0) + 2 * config.get("tick_ms", 20)) / 1000
+        self._anchor(values)
+
+    def _anchor(self, values: "dict[str, int]") -> None:
+        self._at, self._from, self._under = values[self.gauge], values[self._motor], values[self._load]
+        self._doubted = 0
+
+    def check(self, values: "dict[str, int]", speed: float) -> str:
+        """ "stall", "doubt" each time that the two part a little further, or nothing."""
+        # Off the specimen, a gauge that rides on it has nothing to show.
+        if abs(values[self.gauge] - self._at) >= self._moved or abs(values[self._load]) <= self._contact:
+            self._anchor(values)
+            return ""
+        apart = abs(values[self._motor] - self._from) - self._slack
+        if apart > DOUBT_NM:
+            apart -= abs(values[self._load] - self._under) * self._bending + int(abs(speed) * self._age_s)
+            if apart > STALL_NM:
+                return "stall"
+            if apart > self._doubted + DOUBT_NM:
+                self._doubted = apart
+                return "doubt"
+        return ""
+
+
+class Guard:
+    """What a test adds to the rig's limits. It is made anew when the operator resumes."""
+
+    def __init__(self, config: "dict[str, Any]", head: "dict[str, Any]", signals: Signals) -> None:
+        self._signals = signals
+        values = signals.values
+        self._bounds = [(name, low, high) for name, (low, high) in sorted(head.get("limits", {}).items())]
+        self._travel = []
+        for axis, entry in sorted(config["axes"].items()):
+            start = 0 if entry.get("kind") == "regulator" else values[axis + "_motor"]
+            self._travel.append((axis, axis + "_motor", start, int(entry["travel"]), entry.get("kind") == "regulator"))
+        self.followers = [Follower(a, config, values) for a in sorted(config["axes"]) if "gauge" in config["axes"][a]]
+        cell = config["axes"].get("cell")
+        self._cell = cell if cell and cell.get("kind") != "regulator" else None
+        self._rod_mm2 = head["specimen"].get("rod_area", 0) // 1000
+        self._fluid = self._pumped(), values.get("cell_pressure", 0)
+
+    def _pumped(self) -> int:
+        """Fluid put into the cell, less what the specimen has made room for."""
+        values = self._signals.values
+        rod = values.get("axial_displacement", 0) // 1000 * self._rod_mm2
+        return int(values.get("cell_motor", 0) + rod - values.get("volume_change", 0))
+
+    def check(self) -> "Alarm | None":
+        values = self._signals.values
+        for name, low, high in self._bounds:
+            if (high is not None and values[name] > high) or (low is not None and values[name] < low):
+                return alarm("limit", name, values[name])
+        return None
+
+    def check_travel(self, speeds: "dict[str, float]") -> "Alarm | None":
+        values = self._signals.values
+        for axis, motor, start, travel, regulator in self._travel:
+            gone = values[motor] - start
+            if abs(gone) >= travel - travel // 200 and gone * speeds[axis] > 0:
+                return alarm("leak" if regulator else "travel", axis, gone, axis, 1 if gone > 0 else -1)
+        if self._cell:
+            lost = self._pumped() - self._fluid[0]
+            allowed = self._signals.datums["size"] // (LEAK_SHARE if "volume_change" in values else 2)
+            if lost > allowed:
+                swelling = BENDING * abs(values["cell_pressure"] - self._fluid[1]) / self._cell["stiffness"]
+                if lost > allowed + swelling:
+                    return alarm("leak", "cell", lost)
+        return None

@@ -1,0 +1,134 @@
+"""The rig's sensors and step counters as one list of counts, with spikes taken out and faults named."""
+
+from rigfw.hal import Hardware, Sensor
+from soilcore.criteria import median
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+SILENCE_MS = 1000  # on top of five conversions; longer than a flash erase
+
+
+class Input:
+    """One sensor. Its value is the median of three conversions, so that no single one moves or stops anything."""
+
+    def __init__(self, index: int, sensor: Sensor, config: "dict[str, Any]") -> None:
+        self.index = index
+        self.sensor = sensor
+        self.batch: list[int] = []  # this tick's conversions
+        self.fault = ""
+        self.value: int | None = None
+        self.raw: int | None = None
+        self.offset = 0
+        self._old = self._older = self._seen = self._same = self._silent_ms = 0
+        self._patience_ms = SILENCE_MS + int(5 * config.get("period_ms", 0))
+        # Noise of n counts repeats a count with a chance of about 0.3 / n; these runs never happen by chance.
+        noise = config.get("noise", 0) * config["gain"][1] / abs(config["gain"][0]) if config.get("analog") else 0
+        self._stuck_at = 12 if noise >= 10 else 40 if noise >= 2 else 0
+
+    def poll(self, dt_ms: int) -> None:
+        batch, sensor = self.batch, self.sensor
+        if batch:
+            batch.clear()
+        sample = sensor.read()
+        self._silent_ms = 0 if sample is not None else min(self._silent_ms + dt_ms, self._patience_ms)
+        while sample is not None:
+            self.raw = sample = sample + self.offset
+            batch.append(sample)
+            self._same = min(self._same + 1, 99) if sample == self._old else 0
+            if self._seen < 2:
+                self._seen += 1
+            else:
+                self.value = median(self._older, self._old, sample)
+            self._older, self._old = self._old, sample
+            sample = sensor.read()
+        fault = sensor.fault
+        if not fault:
+            if self._silent_ms == self._patience_ms:
+                fault = "dead"
+            elif 0 < self._stuck_at <= self._same:
+                fault = "stuck"
+        if fault:
+            self.value = self.raw = None
+            self._seen = 0
+        elif self.value is not None:
+            self.fault = ""
+        self.fault = fault or self.fault
+
+    def shift(self, by: int) -> None:
+        self.offset += by
+        self._old += by
+        self._older += by
+        if self.value is not None and self.raw is not None:
+            self.value += by
+            self.raw += by
+
+
+class Senses:
+    def __init__(self, config: "dict[str, Any]", hardware: Hardware) -> None:
+        self._config = config
+        sensors = config["sensors"]
+        self.names: list[str] = sorted(sensors) + [axis + "_motor" for axis in sorted(config["axes"])]
+        self.counts: list[int | None] = [None] * len(self.names)
+        self.fresh = [False] * len(self.names)
+        self.inputs: dict[str, Input] = {}
+        self.faults: dict[str, str] = {}
+        self._steps: list[list[Any]] = []  # [axis, offset, the channels that count its steps]
+        for index, name in enumerate(self.names):
+            if name in sensors and "axis" not in sensors[name]:
+                self.inputs[name] = Input(index, hardware.sensors[name], sensors[name])
+        for axis in sorted(config["axes"]):
+            readers = [name for name in sensors if sensors[name].get("axis") == axis] + [axis + "_motor"]
+            self._steps.append([hardware.axes[axis], 0, [self.names.index(name) for name in readers]])
+        self._inputs = list(self.inputs.values())
+
+    def channels(self, calibration: "dict[str, Any]") -> "list[dict[str, Any]]":
+        """Each column's name, gain and zero: the calibration's, or else the nominal ones."""
+        channels = []
+        for name in self.names:
+            nominal = self._config["sensors"].get(name)
+            if nominal is None:
+                nominal = {"gain": [round(self._config["axes"][name[:-6]]["per_step"] * 1000), 1000]}
+            known = calibration.get("sensors", {}).get(name, {})
+            gain, zero = known.get("gain", nominal["gain"]), known.get("zero", nominal.get("zero", 0))
+            channels.append({"name": name, "gain": gain, "zero": zero})
+        return channels
+
+    def poll(self, dt_ms: int) -> None:
+        counts, fresh = self.counts, self.fresh
+        for source in self._inputs:
+            before = source.fault
+            source.poll(dt_ms)
+            counts[source.index] = source.value
+            fresh[source.index] = bool(source.batch)
+            if source.fault != before:
+                self.faults = {name: each.fault for name, each in self.inputs.items() if each.fault}
+        for axis, offset, indices in self._steps:
+            position = axis.position() + offset
+            for index in indices:
+                counts[index] = position
+                fresh[index] = True
+
+    def ready(self) -> bool:
+        """Whether each sensor has given a value or a fault since power-up."""
+        return all(source.value is not None or source.fault for source in self._inputs)
+
+    def unfiltered(self) -> "list[int | None]":
+        counts = list(self.counts)
+        for source in self._inputs:
+            counts[source.index] = source.raw
+        return counts
+
+    def carry_on(self, last: "list[int | None]") -> None:
+        """After a reset, make the counters that restarted go on from their last logged counts."""
+        for name, source in self.inputs.items():
+            logged = last[source.index]
+            if self._config["sensors"][name].get("incremental") and logged is not None:
+                source.shift(logged - (source.value or 0))
+                self.counts[source.index] = source.value
+        for name, entry in zip(sorted(self._config["axes"]), self._steps):
+            if self._config["axes"][name].get("kind") != "regulator":
+                entry[1] = (last[entry[2][0]] or 0) - entry[0].position()
+                for index in entry[2]:
+                    self.counts[index] = last[entry[2][0]]
