@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 from soilrig.rig import RigInfo
 
@@ -25,5 +25,5 @@ class Bench:
     """A simulated rig for one sheet."""
 
     rig: RigInfo
-    mount: Callable[[str], Plant]  # a fresh specimen, by its id
+    mount: Callable[[str], Plant]  # a fresh specimen, by its id; for one that it does not know, any
     longest_tick_ms: int = 1000  # how far the simulator may stretch the tick while little moves

@@ -19,4 +19,3 @@ class Sim(Section):
     cv: Diffusivity | None = None
     peak_strain: Annotated[Fraction, Field(gt=0, le=1)] | None = None  # plastic strain at the peak
     softening: Annotated[Fraction, Field(ge=0, lt=1)] | None = None  # share of strength lost after it
-    seed: int = 0

@@ -1,0 +1,36 @@
+"""soilrig sim"""
+
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from soilrig.cli.options import SheetPath
+from soilrig.errors import SoilrigError
+
+
+def sim(
+    sheet: SheetPath,
+    listen: Annotated[str, typer.Option(metavar="HOST:PORT", help="Where to wait for a host.")] = "127.0.0.1:4000",
+    speed: Annotated[float, typer.Option(metavar="N", min=0.01, help="Run at N × real time.")] = 1.0,
+) -> None:
+    """Be a simulated rig, with the sheet's [sim] soil, for `--rig socket://HOST:PORT`."""
+    from soilrig import methods
+    from soilrig.sheet.load import load_sheet
+    from soilrig.sim import server
+    from soilrig.sim.rig import SimRig
+
+    loaded = load_sheet(sheet)
+    simulate = methods.get(loaded.method).simulate
+    if simulate is None:
+        raise SoilrigError(f"{sheet}: {loaded.method} is a calculation and has no rig; use `soilrig process`")
+    bench = simulate(loaded)
+    with server.listen(listen) as listener, suppress(KeyboardInterrupt):
+        host, port = listener.getsockname()[:2]
+        rig = SimRig(bench, speed=speed, identity=f"sim-{port}")
+        print(f"The simulated rig is at socket://{host}:{port}, at {speed:g} × real time. Ctrl-C ends it.", flush=True)
+        server.serve(rig, listener)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(sim)

@@ -1,0 +1,82 @@
+"""The simulated triaxial rig for a sheet: the reference rig, with the sheet's [sim] soil."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from soilrig.methods.triaxial.sim_cell import Cell, Frame, Soil
+from soilrig.methods.triaxial.sim_sheet import Sim
+from soilrig.rig import RigInfo
+from soilrig.sim import parts
+from soilrig.sim.plant import Bench
+
+M2_PER_YEAR = 1 / 31.536  # in mm²/s
+USUAL = {
+    "sand": Soil(34, 0.002, 35, 0.3, 4, 20_000 * M2_PER_YEAR, 0.04, 0.15, False),
+    "sandy-loam": Soil(27, 0.012, 20, 0.3, 0, 200 * M2_PER_YEAR, 0.06, 0.1, True),
+    "loam": Soil(22, 0.020, 15, 0.3, 0, 30 * M2_PER_YEAR, 0.07, 0.08, True),
+    "clay": Soil(17, 0.040, 12, 0.3, 0, 8 * M2_PER_YEAR, 0.08, 0.08, True),
+    "organic": Soil(24, 0.015, 3, 0.3, 0, 15 * M2_PER_YEAR, 0.12, 0, True),
+}
+USUAL_CU_KPA = 40.0
+USUAL_SIZE_MM = (38.0, 76.0)
+# A calibration is a measurement too.
+COMPLIANCE_ERROR, FRICTION_ERROR = 1.003, 0.97
+
+
+def soil_of(sim: Sim, kind: str | None, scheme: str) -> Soil:
+    given = {
+        "phi_deg": sim.phi,
+        "c_mpa": None if sim.c is None else sim.c / 1e3,
+        "e_mpa": sim.E and sim.E / 1e3,
+        "nu": sim.nu,
+        "dilation_deg": sim.dilation,
+        "cv_mm2_per_s": sim.cv and sim.cv * M2_PER_YEAR,
+        "peak_strain": sim.peak_strain,
+        "softening": sim.softening,
+    }
+    if sim.cu or (scheme == "UU" and sim.phi is None and sim.c is None):
+        given |= {"phi_deg": 0.0, "c_mpa": (sim.cu or USUAL_CU_KPA) / 1e3}
+    changes: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    return replace(USUAL[kind or "loam"], **changes)
+
+
+def reference_rig(frame: Frame) -> RigInfo:
+    """A 10 kN frame with its load cell outside the cell, and a piston pump each for cell and back pressure."""
+    sensors = {
+        "axial_force": parts.bridge(10_000_000, fast=True),
+        "axial_displacement": parts.scale(),
+        "cell_pressure": parts.bridge(2_000_000),
+        "back_pressure": parts.bridge(2_000_000),
+        "pore_pressure": parts.bridge(2_000_000, lowest=-2_000_000),
+        "volume_change": parts.pump_volume(),
+        "temperature": parts.thermistor(),
+    }
+    axes = {
+        "axial": parts.screw("axial", (frame.bending_mm_per_n + frame.compliance_mm_per_n) * 1e3),
+        "cell": parts.pump("cell", frame.cell_mm3_per_mpa / 1e3),
+        "back": parts.pump("back", frame.line_mm3_per_mpa / 1e3),
+    }
+    config = parts.rig("sim-triaxial", sensors, axes, ("drain",), rod_area=round(frame.rod_area_mm2 * 1e3))
+    compliance = [[0, 0], [10_000_000, round(frame.compliance_mm_per_n * 1e10 * COMPLIANCE_ERROR)]]
+    friction = round(frame.rod_friction_n * 1e3 * FRICTION_ERROR)
+    return RigInfo(config, parts.calibration(config, compliance=compliance, rod_friction=friction))
+
+
+def bench(soil: Soil, sizes: dict[str, tuple[float, float]], frame: Frame | None = None) -> Bench:
+    """`sizes` are each specimen's diameter and height in mm."""
+    built = frame or Frame()
+    return Bench(reference_rig(built), lambda specimen: Cell(soil, built, *sizes.get(specimen, USUAL_SIZE_MM)), 5000)
+
+
+def simulate(sheet: Any) -> Bench:
+    """Where the sheet describes the apparatus, the simulated one is built to match."""
+    frame, apparatus = Frame(), sheet.apparatus
+    if apparatus.rod_diameter is not None:
+        frame = replace(frame, rod_area_mm2=math.pi * apparatus.rod_diameter**2 / 4)
+    if apparatus.rod_friction is not None:
+        frame = replace(frame, rod_friction_n=apparatus.rod_friction)
+    if isinstance(apparatus.compliance, float):
+        frame = replace(frame, compliance_mm_per_n=apparatus.compliance)
+    soil = soil_of(sheet.sim or Sim(), sheet.sample and sheet.sample.soil, sheet.scheme)
+    return bench(soil, {s.id: (s.diameter, s.height) for s in sheet.specimen if s.diameter and s.height}, frame)

@@ -1,0 +1,47 @@
+"""Short programmes on the simulated triaxial rig, for the firmware's tests and benchmarks."""
+
+from dataclasses import replace
+
+from soilrig import planning
+from soilrig.methods.triaxial import sim
+
+READ = {"every": 15_000}
+SEAT = {"mode": "hold", "signal": "axial_stress", "to": 3000}
+BACK = {"mode": "hold", "signal": "back_pressure", "to": 0}
+
+
+def bench(kind="sand", **soil):
+    return sim.bench(replace(sim.USUAL[kind], **soil), {})
+
+
+def after(seconds):
+    return {"kind": "time", "after": round(seconds * 1000)}
+
+
+def cell(kpa, **more):
+    return {"mode": "hold", "signal": "cell_pressure", "to": round(kpa * 1000), **more}
+
+
+def stage(name, end, axial=SEAT, kpa=100, **more):
+    return {"name": name, "axes": {"axial": axial, "cell": cell(kpa), "back": BACK}, "read": READ, "end": end, **more}
+
+
+def shear(mm_per_min, strain=0.15, **more):
+    mode = {"mode": "rate", "signal": "shortening", "rate": planning.nm(mm_per_min)}
+    limit = {"kind": "reach", "signal": "axial_strain", "above": planning.ppm(strain)}
+    return stage("shear", [limit], mode, zero=["axial", "volume"], **more)
+
+
+def programme(rig, *stages, settle_s=60, kpa=100, **head):
+    """Contact, cell pressure, these stages, and unloading."""
+    press = stage("press", [after(settle_s)], kpa=kpa, valves={"drain": True})
+    press["axes"]["cell"]["ramp"] = round(settle_s * 300)
+    unload = stage("unload", [{"kind": "reach", "signal": "axial_stress", "below": 5000}], kpa=kpa, safe=True)
+    release = stage("release", [{"kind": "reach", "signal": "cell_pressure", "below": 2000}], kpa=0)
+    return {
+        "version": 1,
+        "id": "1",
+        "specimen": planning.specimen_block(rig, 38, 76),
+        "stages": [planning.contact_stage(rig)[0], press, *stages, unload, release],
+        **head,
+    }
