@@ -69,7 +69,7 @@ class Follower:
         gauge = config["sensors"][self.gauge]
         self._moved = int(max(6 * gauge.get("noise", 0), 2 * abs(gauge["gain"][0]) / gauge["gain"][1]))
         self._slack = int(entry.get("backlash", 0)) + 2 * self._moved
-        self._bending = int(BENDING / entry["stiffness"]) + 1
+        self._bending: float = BENDING / entry["stiffness"]
         self._contact = int(20 * config["sensors"][self._load].get("noise", 0))
         self._age_s = (3 * gauge.get("period_ms", 0) + 2 * config.get("tick_ms", 20)) / 1000
         self._anchor(values)
@@ -86,7 +86,7 @@ class Follower:
             return ""
         apart = abs(values[self._motor] - self._from) - self._slack
         if apart > DOUBT_NM:
-            apart -= abs(values[self._load] - self._under) * self._bending + int(abs(speed) * self._age_s)
+            apart -= int(abs(values[self._load] - self._under) * self._bending + abs(speed) * self._age_s)
             if apart > STALL_NM:
                 return "stall"
             if apart > self._doubted + DOUBT_NM:

@@ -41,7 +41,7 @@ def screw(name: str, frame_mm_per_kn: float, travel_mm: float = 50, speed_mm_per
         "accel": 20_000_000,
         "travel": round(travel_mm * 1e6),
         "backlash": 5000,
-        "stiffness": 1e-3 / frame_mm_per_kn,
+        "stiffness": 1 / frame_mm_per_kn,
         "lag_ms": 40,
         "load": f"{name}_force",
         "gauge": f"{name}_displacement",
