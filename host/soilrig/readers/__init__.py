@@ -4,16 +4,14 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from soilrig.readers import columns, gds, headers
-from soilrig.readers.selection import TEXT, locate, select
+from soilrig.readers.selection import DIMENSIONS, locate, select
 from soilrig.readers.table import Table, open_table
-from soilrig.readings import QUANTITIES, Floats, Readings
+from soilrig.readings import Floats, Readings
 from soilrig.sheet import messages
 from soilrig.sheet.base import Sheet, Specimen
 from soilrig.text import Text
 
-__all__ = ["load_readings", "read_columns"]
-
-DIMENSIONS = QUANTITIES | {"stage": TEXT, "date": TEXT}
+__all__ = ["load_readings", "read_columns", "with_sizes"]
 
 
 def load_readings(sheet: Sheet, specimen: Specimen, key: str = "readings") -> Readings | None:
@@ -25,7 +23,7 @@ def load_readings(sheet: Sheet, specimen: Specimen, key: str = "readings") -> Re
         log = store.log_path(sheet, specimen.id)
         return store.read_log(log) if log.exists() else None
     _check_keys(sheet, DIMENSIONS)
-    table = table_of(sheet, specimen, name)
+    table = _table_of(sheet, specimen, name)
     mapped, rows = sheet.columns, sheet.rows | specimen.rows
     if key != "readings":  # a side file has only some of the columns that the sheet speaks of
         mapped = {name: it for name, it in mapped.items() if not it or locate(table, it.column or name) is not None}
@@ -58,7 +56,20 @@ def read_columns(path: Path, dimensions: Mapping[str, str], sheet: Sheet | None 
     return found
 
 
-def table_of(sheet: Sheet, specimen: Specimen, name: str) -> Table:
+def with_sizes(sheet: Sheet, specimen: Specimen) -> Specimen:
+    """The specimen, with the sizes that the sheet leaves out and its .gds file gives."""
+    name = specimen.readings or ""
+    if (specimen.diameter and specimen.height) or not name.lower().endswith(".gds"):
+        return specimen
+    table = _table_of(sheet, specimen, name)
+    if not gds.is_gds(table):
+        return specimen
+    survey = gds.survey(table, sheet.rows | specimen.rows)
+    sizes = {"diameter": specimen.diameter or survey.diameter_mm, "height": specimen.height or survey.height_mm}
+    return specimen.model_copy(update=sizes)
+
+
+def _table_of(sheet: Sheet, specimen: Specimen, name: str) -> Table:
     """A file that a specimen names. A path typed on Windows works everywhere."""
     files = sheet.files.model_copy(update={"worksheet": specimen.worksheet or sheet.files.worksheet})
     path = sheet.path.parent / name.replace("\\", "/")

@@ -162,7 +162,7 @@ class Body:
         return Text(f"{cause.en} ({setting} leaves the column out)", f"{cause.ru} ({setting} исключает весь столбец)")
 
     def _rows(self, lines: list[str], first: int) -> Iterator[tuple[int, list[str]]]:
-        """The rows to keep. Words after the last one, such as signatures, are no row; among the rows they are an error."""
+        """The rows to keep. Words after the last one, such as signatures, are no row; among them they are an error."""
         layout, width = self._layout, len(self._layout.headers)
         used = [pick.at for pick in self._picks if pick.dimension != TEXT and pick.quantity != "date"]
         for line, text in records(lines, first, layout.split):

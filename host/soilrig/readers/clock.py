@@ -113,6 +113,7 @@ class Clock:
 
     def seconds(self) -> Floats:
         """Elapsed time as it stands, and a clock's time from the first row."""
+        seconds: Floats
         days, seconds, lines = (np.concatenate(part) for part in zip(*self._blocks, strict=True))
         if len(self._dates) > 1:
             elapsed = self._days(days, lines) * float(DAY_S) + (seconds - seconds[0])
@@ -137,7 +138,7 @@ class Clock:
         dotted = all(re.match(r"\d+\.", date) for date in dates[1:])
         orders = [self._order] if self._order else ["day-first", "month-first"]
         readings = [np.array([_day_number(date, order) or 0 for date in dates], np.intp)[days] for order in orders]
-        sound = [numbers - numbers[0] for numbers in readings if numbers.all()]
+        sound: list[NDArray[np.intp]] = [numbers - numbers[0] for numbers in readings if numbers.all()]
         if not sound:
             at = max(int(np.argmin(numbers)) for numbers in readings)
             raise self._place(int(lines[at]), _not_a_time(dates[days[at]]))

@@ -125,7 +125,7 @@ def _own_sizes(shear: Readings) -> tuple[float, float] | None:
 
 
 def _consolidated_sizes(table: Table, before: list[Readings]) -> tuple[float | None, float | None]:
-    """The header's sizes, less what consolidation took. Water taken up in saturation fills voids, and is not counted."""
+    """The header's sizes, less what consolidation took. Water taken up in saturation only fills voids."""
     diameter, height = number(table, "Initial Diameter"), number(table, "Initial Height")
     if not diameter or not height:
         return None, None

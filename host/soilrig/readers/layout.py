@@ -60,7 +60,7 @@ class Layout:
 
 
 def records(lines: Sequence[str], first: int, split: Splitter | None = None) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, with their numbers. A quoted cell may go on over a few lines, but not over a row."""
+    """The lines that are not blank, with their numbers. A quoted cell may span a few lines, but not a row."""
     at = 0
     while at < len(lines):
         line, count = lines[at], 1

@@ -10,12 +10,14 @@ from soilrig.readers import headers
 from soilrig.readers.cells import is_moment
 from soilrig.readers.table import Table
 from soilrig.readers.vocabulary import IN_A_SHEAR_BOX
+from soilrig.readings import QUANTITIES
 from soilrig.sheet.base import Column
 from soilrig.sheet.messages import nearest
 from soilrig.text import Text
 
 TEXT = "text"  # the dimension of a stage's name, or of a date
 CLOCK = "clock"
+DIMENSIONS = QUANTITIES | {"stage": TEXT, "date": TEXT}
 
 
 class Pick(NamedTuple):

@@ -57,7 +57,7 @@ def open_tables(path: Path, files: Files, mapped: Collection[str] = ()) -> list[
     else:
         head = read_head(path, LARGEST_TABLE_MB)
         encoding = files.encoding or encoding_of(head)
-        if "\0" in head[:4096].decode(encoding, "replace").rstrip("\0") or not head.strip(b"\0") and head:
+        if "\0" in head[:4096].decode(encoding, "replace").rstrip("\0") or head.startswith(b"\0\0\0\0"):
             raise SoilrigError(
                 f"{path}: it is neither text nor an XLSX workbook; save it as .xlsx or .csv",
                 f"{path}: это не текст и не книга XLSX; сохраните файл как .xlsx или .csv",

@@ -2,28 +2,94 @@
 
 import re
 import tomllib
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from soilrig import methods
 from soilrig.errors import SoilrigError
+from soilrig.readers import with_sizes
 from soilrig.readers.decoding import read_text
 from soilrig.sheet import messages
 from soilrig.sheet.base import SHEET_VERSION, Sheet
 from soilrig.text import Text
 
 LARGEST_SHEET_MB = 5
+_KNOWN_FORMATS = (".gds", ".ags")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls")
 
 _BARE_COMMA = re.compile(r"^(\s*[\w.-]+\s*=\s*[-+]?)(?![1-9]\d{0,2},\d{3}\b)(\d+),(\d+\s*(?:#.*)?)$")
 # A value whose comma cannot be a thousands mark.
 _DECIMAL_COMMA = re.compile(r'^[^#\n]*[=\[,]\s*"?[-+−]?(?:0,\d|\d{4,},\d|\d+,(?:\d{1,2}|\d{4,})(?!\d))', re.MULTILINE)
 
 
+class Source(NamedTuple):
+    """A sheet yet to be loaded, so that one bad sheet among many fails by itself."""
+
+    name: str
+    load: Callable[[], Sheet]
+
+
 def load_sheet(path: str | Path) -> Sheet:
+    """A sheet, or a .gds or .ags file that holds one series."""
     path = Path(path)
-    return parse_sheet(read_text(path, LARGEST_SHEET_MB), path)
+    if path.is_dir():
+        raise SoilrigError(f"{path}: it is a folder; name a sheet in it", f"{path}: это папка; укажите задание в ней")
+    if path.suffix.lower() in _TABLES:
+        raise SoilrigError(
+            f"{path}: it holds readings, and is not a sheet; write one with `soilrig new --from {path.name}`",
+            f"{path}: это отсчёты, а не задание; составьте его командой `soilrig new --from {path.name}`",
+        )
+    if path.suffix.lower() not in _KNOWN_FORMATS:
+        return parse_sheet(read_text(path, LARGEST_SHEET_MB), path)
+    first, *others = _drafted([path])
+    if others:
+        raise SoilrigError(
+            f"{path}: it holds {len(others) + 1} series; write a sheet for each with `soilrig new --from {path.name}`",
+            f"{path}: в файле несколько серий; составьте задание на каждую: `soilrig new --from {path.name}`",
+        )
+    return first.load()
+
+
+def find_sheets(paths: Sequence[Path]) -> list[Source]:
+    """A folder gives its sheets, an .ags file one for each of its series, and the .gds files one together."""
+    sources: list[Source] = []
+    for path in paths:
+        if path.is_dir():
+            inside = [it for it in sorted(path.iterdir()) if it.is_file() and not it.name.startswith(".")]
+            found = [it for it in inside if it.suffix.lower() == ".toml"]
+            found = found or [it for it in inside if it.suffix.lower() in _KNOWN_FORMATS]
+            if not found:
+                raise SoilrigError(
+                    f"{path}: the folder holds no sheets (.toml); write one with `soilrig new`",
+                    f"{path}: в папке нет заданий (.toml); создайте задание командой `soilrig new`",
+                )
+            sources += find_sheets(found)
+        elif path.suffix.lower() == ".ags":
+            sources += _drafted([path])
+        elif path.suffix.lower() != ".gds":
+            sources.append(Source(path.name, partial(load_sheet, path)))
+    series = [path for path in paths if path.suffix.lower() == ".gds" and not path.is_dir()]
+    return sources + (_drafted(series) if series else [])
+
+
+def _drafted(paths: Sequence[Path]) -> list[Source]:
+    """The sheets that `soilrig new --from` would write beside these files."""
+    from soilrig.readers.drafts import draft_sheets
+
+    def load(text: str, problem: SoilrigError | None) -> Sheet:
+        if problem:
+            raise problem
+        return parse_sheet(text, paths[0])
+
+    try:
+        drafts = draft_sheets(paths, paths[0].parent)
+    except SoilrigError as error:
+        return [Source(paths[0].name, partial(load, "", error))]
+    return [Source(draft.name, partial(load, draft.text(), draft.problem)) for draft in drafts]
 
 
 def parse_sheet(source: str, path: Path) -> Sheet:
@@ -44,7 +110,8 @@ def parse_sheet(source: str, path: Path) -> Sheet:
         raise messages.refusal(path, source, (), error.text) from None
     sheet._path, sheet._source = path, source
     _check_ids(sheet)
-    return sheet
+    sized = [with_sizes(sheet, specimen) for specimen in sheet.specimen]
+    return sheet if sized == list(sheet.specimen) else sheet.model_copy(update={"specimen": sized})
 
 
 def _parse_toml(source: str, path: Path) -> dict[str, Any]:

@@ -1,0 +1,53 @@
+"""`soilrig new`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from soilrig import methods
+from soilrig.cli import options
+from soilrig.errors import SoilrigError
+from soilrig.text import Text
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(new)
+
+
+def new(
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="METHOD | --from FILE...", help=f"The method: {', '.join(methods.PACKAGES)}."),
+    ] = None,
+    from_files: Annotated[
+        bool, typer.Option("--from", help="Write the sheets for these .gds, .ags, .csv or .xlsx files.")
+    ] = False,
+    scheme: Annotated[str | None, typer.Option(help="The method's scheme, such as CU.")] = None,
+    out: Annotated[Path | None, typer.Option(help="A .toml file or a folder; - prints the sheet.")] = None,
+    lang: options.Lang = "en",
+) -> None:
+    """Write a commented sheet to fill in. It never overwrites a file."""
+    from soilrig.sheet import create
+
+    language = options.language(lang)
+    words = words or []
+    if from_files:
+        method = words.pop(0) if words and words[0] in methods.PACKAGES else None
+        if not words:
+            raise SoilrigError("name the files after --from", "укажите файлы после --from")
+        sheets = create.from_files([Path(word) for word in words], out, method, scheme, language)
+    elif len(words) == 1:
+        sheets = [create.from_template(words[0], scheme, out)]
+    else:
+        known = ", ".join(methods.PACKAGES)
+        raise SoilrigError(
+            f"name one method ({known}), or files after --from", f"укажите один метод ({known}) или файлы после --from"
+        )
+    if str(out) == "-":
+        print(*(sheet.text for sheet in sheets), sep="\n", end="")
+        return
+    create.write(sheets)
+    for sheet in sheets:
+        marks = Text(f": check what is marked TODO ({sheet.marks})", f": проверьте отмеченное TODO ({sheet.marks})")
+        print(f"{sheet.path}{marks.say(language) if sheet.marks else ''}")
