@@ -1,8 +1,8 @@
 """Frozen soil in uniaxial compression, GOST 12248.9-2020."""
 
 from soilrig.methods.base import Method
+from soilrig.methods.frozen.process import process
 from soilrig.methods.frozen.sheet import Sheet
-from soilrig.results import Result
 from soilrig.text import Text
 
 METHOD = Method(
@@ -11,5 +11,5 @@ METHOD = Method(
     standard=Text("GOST 12248.9-2020", "ГОСТ 12248.9-2020"),
     sheet=Sheet,
     template=lambda scheme: "",
-    process=lambda sheet: Result("frozen-uniaxial"),
+    process=process,
 )

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from soilrig.methods.curves import ASCENDING
 from soilrig.sheet import base
 from soilrig.sheet.fields import (
     Compliance,
@@ -24,6 +25,7 @@ from soilrig.sheet.fields import (
 
 Scheme = Literal["fast", "creep", "viscosity"]
 Moment = Annotated[float, Field(ge=0), Dimension("time")]  # s
+Period = Annotated[tuple[Moment, Moment], ASCENDING]
 Share = Annotated[Fraction, Field(gt=0, lt=1)]
 
 
@@ -33,7 +35,6 @@ class Sample(base.Sample):
 
 class Apparatus(base.Apparatus):
     compliance: Compliance | None = None
-    dead_load: Annotated[Force, Field(ge=0)] | None = None
 
 
 class Procedure(base.Procedure):
@@ -79,9 +80,9 @@ class Specimen(base.Specimen):
     failure: Literal["brittle", "plastic"] | None = None
     failure_force: Annotated[Force, Field(gt=0)] | None = None
     undamped_step: Annotated[int, Field(ge=1)] | None = None
-    creep_fit_range: tuple[Moment, Moment] | None = None
-    steady_range: dict[int, tuple[Moment, Moment]] = Field(default_factory=dict)
-    straight_range: tuple[Stress, Stress] | None = None
+    creep_fit_range: Period | None = None
+    steady_range: dict[int, Period] = Field(default_factory=dict)
+    straight_range: Annotated[tuple[Stress, Stress], ASCENDING] | None = None
 
 
 class Sheet(base.Sheet):

@@ -10,6 +10,7 @@ LEAST_DIAMETER_MM = 70  # 4.5
 HEIGHT_OVER_DIAMETER = (2.0, 2.3)  # 4.5
 FAST_MM_MIN = 60  # 8.1.1
 STRAIN_LIMIT = 0.20  # 8.1.2, 8.2.9
+CRUSHED_STRAIN = 0.195  # a record that ends here has reached the limit
 STEP_ON_S = 20  # 8.2.1
 ROC_DIVISOR = 10  # (8.2)
 AREA_STEP = 0.03  # 8.2.5

@@ -1,8 +1,8 @@
 """Simple shear, GOST R 71042-2023."""
 
 from soilrig.methods.base import Method
+from soilrig.methods.simple_shear.process import process
 from soilrig.methods.simple_shear.sheet import Sheet
-from soilrig.results import Result
 from soilrig.text import Text
 
 METHOD = Method(
@@ -11,5 +11,5 @@ METHOD = Method(
     standard=Text("GOST R 71042-2023", "ГОСТ Р 71042-2023"),
     sheet=Sheet,
     template=lambda scheme: "",
-    process=lambda sheet: Result("simple-shear"),
+    process=process,
 )

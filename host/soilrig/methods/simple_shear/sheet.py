@@ -1,16 +1,18 @@
 """The simple-shear sheet. A key left out takes its value from `tables`."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field
 
 from soilrig import units
+from soilrig.methods.curves import ASCENDING
 from soilrig.sheet import base
 from soilrig.sheet.fields import (
     Angle,
     Compliance,
     Diffusivity,
+    Dimension,
     Duration,
     Force,
     Fraction,
@@ -27,22 +29,21 @@ Share = Annotated[Fraction, Field(gt=0, lt=1)]
 ROOT_MINUTES = "sqrt(min)"
 
 
-def _time_or_its_root(text: object) -> float:
-    """Seconds, from a time or from an abscissa of the root-time plot."""
+def _as_time(text: object) -> object:
+    """An abscissa of the root-time plot is turned into its time."""
     if isinstance(text, str) and text.endswith(ROOT_MINUTES):
-        root = units.parse(text.removesuffix(ROOT_MINUTES) + "min", "time") / 60
-        return 60 * root * abs(root)
-    return units.parse(text, "time")
+        root = units.parse(text.removesuffix(ROOT_MINUTES).replace(",", ".") + "min", "time") / 60
+        return f"{root * abs(root):.9g} min"
+    return text
 
 
-Moment = Annotated[float, Field(ge=0), BeforeValidator(_time_or_its_root)]  # s
+Moment = Annotated[float, Field(ge=0), Dimension("time"), BeforeValidator(_as_time)]  # s
 
 
 class Apparatus(base.Apparatus):
     box_type: Literal["I", "II"] = "I"
     carriage_friction: Annotated[Force, Field(ge=0)] | None = None
     compliance: Compliance | None = None
-    dead_load: Annotated[Force, Field(ge=0)] | None = None
 
 
 class Procedure(base.Procedure):
@@ -67,13 +68,6 @@ class Procedure(base.Procedure):
     shear_to_limit: bool = False
 
 
-class Reported(Section):
-    """What another lab drew through these points. It is printed beside the result, never used."""
-
-    phi: Angle | None = None
-    c: Stress | None = None
-
-
 class Sim(Section):
     phi: Annotated[Angle, Field(ge=0, lt=60)] = 25
     c: Annotated[Stress, Field(ge=0)] = 15
@@ -91,17 +85,18 @@ class Specimen(base.Specimen):
     pore_pressure: Stress | None = None
     consolidation: str | None = None
     consolidated_height: Size | None = None
-    modulus_range: tuple[Length, Length] | None = None
-    dilation_range: tuple[Length, Length] | None = None
-    root_time_range: tuple[Moment, Moment] | None = None
-    log_time_range: tuple[Moment, Moment] | None = None
-    secondary_range: tuple[Moment, Moment] | None = None
+    modulus_range: Annotated[tuple[Length, Length], ASCENDING] | None = None
+    dilation_range: Annotated[tuple[Length, Length], ASCENDING] | None = None
+    root_time_range: Annotated[tuple[Moment, Moment], ASCENDING] | None = None
+    log_time_range: Annotated[tuple[Moment, Moment], ASCENDING] | None = None
+    secondary_range: Annotated[tuple[Moment, Moment], ASCENDING] | None = None
 
 
 class Sheet(base.Sheet):
+    shear_box: ClassVar[bool] = True
+
     scheme: Scheme = "CD"
     apparatus: Apparatus = Field(default_factory=Apparatus)
     procedure: Procedure = Field(default_factory=Procedure)
-    reported: Reported = Field(default_factory=Reported)
     sim: Sim = Field(default_factory=Sim)
     specimen: Sequence[Specimen] = ()

@@ -1,0 +1,205 @@
+"""The creep test (Rc, 9.3) and the viscosity test (η, 9.5)."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from soilcore.formulas.creep import straight_start
+from soilrig.errors import SoilrigError
+from soilrig.fitting import POOR_FIT_R2, Line, fit_line
+from soilrig.methods.common import about
+from soilrig.methods.curves import rows_within
+from soilrig.methods.frozen import deformability, procedure, rates, tables
+from soilrig.methods.frozen.record import Record, Step
+from soilrig.methods.summaries import warn, warn_empty_range
+from soilrig.planning import pa, ppm
+from soilrig.readings import Floats
+from soilrig.reports.numbers import both
+from soilrig.results import Result
+
+_CUT_SHORT = 0.9  # of the earlier steps' duration
+_NO_POINTS = np.zeros(0)
+
+
+@dataclass
+class Stepped:
+    """A stepped test, for its figures. `rows` has each step's part of the JSON."""
+
+    record: Record
+    steps: list[Step]
+    rows: list[dict[str, Any]]
+    fits: deformability.Fits | None = None
+    strains: tuple[Floats, Floats] = (_NO_POINTS, _NO_POINTS)  # axial and lateral, for ν
+    straights: dict[int, rates.Straight] = field(default_factory=dict)  # by step number
+    rheology: Line | None = None  # 1/h from MPa
+    straight_mpa: tuple[float, float] = (0, 0)
+
+
+def reduce(result: Result, record: Record, values: dict[str, Any]) -> Stepped:
+    steps = record.steps()
+    test = Stepped(record, steps, [_describe(result, record, steps, step) for step in steps])
+    values["steps"] = test.rows
+    (_long_term_strength if record.sheet.scheme == "creep" else _viscosity)(result, test, values)
+    return test
+
+
+def _describe(result: Result, record: Record, steps: list[Step], step: Step) -> dict[str, Any]:
+    strain = (step.start_mm + step.shortening_mm[-1]) / record.height_mm
+    verdict = rates.judge(step.time_s, step.shortening_mm, record.sheet.procedure)
+    creep = None if verdict is None else "undamped" if verdict.undamped else "damped"
+    if strain >= tables.CRUSHED_STRAIN:
+        creep = creep or "undamped"
+    elif record.sheet.scheme == "creep" and record.sheet.procedure.judge_at == "step-end" and step is steps[-1]:
+        usual_s = steps[-2].time_s[-1] if len(steps) > 1 else record.sheet.procedure.step_duration
+        # Early in a step, damped creep passes the rule too: it counts only if the rate has ceased to fall.
+        if step.time_s[-1] < _CUT_SHORT * usual_s and verdict is not None:
+            creep = creep if verdict.undamped and verdict.growths_mm[2] >= 0.99 * verdict.growths_mm[0] else None
+    if verdict and verdict.noisy:
+        result.choices.append(
+            about(
+                record.specimen.id,
+                "the readings scatter too much for the 0.02 mm rule, so its rates are from lines fitted to them.",
+                "разброс отсчётов слишком велик для критерия 0,02 мм, поэтому скорости найдены по прямым "
+                "наилучшего приближения.",
+            )
+        )
+    return {
+        "step": step.number,
+        "stress_MPa": step.stress_kpa / 1000,
+        "duration_h": step.time_s[-1] / tables.HOUR_S,
+        "strain": strain,
+        "last_2h_mm": verdict.growths_mm[2] if verdict else None,
+        "creep": _board_verdict(record, step) or creep,
+    }
+
+
+def _board_verdict(record: Record, step: Step) -> str | None:
+    """Where the board judged a step by the sheet's own rule, a borderline case goes as it did there."""
+    log = record.readings.log
+    if log is None or record.sheet.scheme != "creep":
+        return None
+    first, last = record.readings["seq"][step.rows][[0, -1]]
+    steady = procedure.steady_rule(record.sheet)
+    rules = [rule for stage in log.programme["stages"] for rule in stage.get("end", [])]
+    if not any(steady in rule.get("of", ()) for rule in rules):
+        return None
+    reason = next((event.get("reason") for event in log.events if first <= event.get("reading", -1) <= last), None)
+    # After a pause the board may have had too few readings to judge by.
+    disturbed = any(first < event["seq"] < last for event in log.events)
+    return "undamped" if reason == procedure.UNDAMPED else "damped" if reason == "time" and not disturbed else None
+
+
+def _long_term_strength(result: Result, test: Stepped, values: dict[str, Any]) -> None:
+    record, specimen = test.record, test.record.specimen
+    k = specimen.undamped_step or next((row["step"] for row in test.rows if row["creep"] == "undamped"), None)
+    if k is not None and k > len(test.steps):
+        raise SoilrigError(
+            f"{record.sheet.path}: specimen {specimen.id}: undamped_step is {k}, but its readings have "
+            f"{len(test.steps)} steps; correct it",
+            f"{record.sheet.path}: образец {specimen.id}: undamped_step = {k}, но ступеней в отсчётах "
+            f"{len(test.steps)}; исправьте значение",
+        )
+    values["undamped_step"] = k
+    if k is None:
+        warn(
+            result,
+            specimen.id,
+            "no-undamped-step",
+            "no Rc: creep did not become undamped at any step (8.2.9).",
+            "Rc не определено: ни на одной ступени ползучесть не стала незатухающей (8.2.9).",
+        )
+    elif k == 1:
+        warn(
+            result,
+            specimen.id,
+            "first-step-undamped",
+            "no Rc: creep was undamped at the first step; test another specimen with smaller steps.",
+            "Rc не определено: ползучесть незатухающая уже на первой ступени; испытайте другой образец меньшими "
+            "ступенями.",
+        )
+    else:
+        values["Rc_MPa"] = tables.RC_SHARE * test.steps[k - 2].stress_kpa / 1000  # (9.3)
+    damped = test.steps[: k - 1] if k else test.steps
+    if k is None and len(damped) > 1 and damped[-1].time_s[-1] < _CUT_SHORT * damped[-2].time_s[-1]:
+        damped = damped[:-1]
+    test.fits = deformability.fit(result, record, damped, values)
+    if damped:
+        test.strains = deformability.poisson(result, record, damped, values)
+
+
+def _viscosity(result: Result, test: Stepped, values: dict[str, Any]) -> None:
+    specimen = test.record.specimen
+    for number in set(specimen.steady_range) - {step.number for step in test.steps}:
+        warn_empty_range(result, specimen.id, f"steady_range.{number}")
+    for step, row in zip(test.steps, test.rows, strict=True):
+        _steady_rate(result, test, step, row)
+    flowing = [row for row in test.rows if row.get("rate_per_h")]
+    stress, rate = (np.array([row[key] for row in flowing], dtype=np.float64) for key in ("stress_MPa", "rate_per_h"))
+    if specimen.straight_range:
+        rows = rows_within(1000 * stress, specimen.straight_range)
+    else:
+        loads, rates_ = [pa(1000 * each) for each in stress.tolist()], [round(1e12 * each) for each in rate.tolist()]
+        rows = np.arange(*(straight_start(loads, rates_, ppm(test.record.sheet.procedure.straight_within)) or (0, 0)))
+    line = fit_line(stress[rows], rate[rows])
+    if line is None or line.slope <= 0:
+        warn(
+            result,
+            specimen.id,
+            "too-few-steps" if len(flowing) < tables.LEAST_POINTS else "no-straight-part",
+            f"no η: among the {len(flowing)} steps with a steady rate, no three lie on a rising straight part; "
+            "see straight_range.",
+            f"η не определён: среди ступеней с постоянной скоростью ({len(flowing)}) нет трёх на восходящем "
+            "линейном участке; см. straight_range.",
+        )
+        return
+    test.rheology, test.straight_mpa = line, (float(stress[rows[0]]), float(stress[rows[-1]]))
+    beyond = len(flowing) - int(rows[-1]) - 1
+    # (9.4), with the rate at B taken on the line.
+    values |= {"eta_MPa_h": 1 / line.slope, "sigma_L_MPa": -line.intercept / line.slope}
+    values |= {"sigma_B_MPa": test.straight_mpa[1], "points_on_line": len(rows), "points_beyond": beyond}
+    if min(len(rows), beyond) < tables.LEAST_POINTS:
+        warn(
+            result,
+            specimen.id,
+            "too-few-steps",
+            f"the rheological curve has {len(rows)} points on its straight part and {beyond} beyond; "
+            "8.3.8 asks for three of each.",
+            f"точек на линейном участке реологической кривой {len(rows)}, за его пределами {beyond}; "
+            "по 8.3.8 нужно не менее трёх тех и других.",
+        )
+    if line.r2 < POOR_FIT_R2:
+        r2 = both(line.r2, 3)
+        warn(
+            result,
+            specimen.id,
+            "poor-fit",
+            f"the rates lie poorly on a line (R² = {r2.en}); see straight_range.",
+            f"скорости плохо ложатся на прямую (R² = {r2.ru}); см. straight_range.",
+        )
+
+
+def _steady_rate(result: Result, test: Stepped, step: Step, row: dict[str, Any]) -> None:
+    """(8.6) and (8.7). A step that has come to rest (8.3.4) has a rate of zero, and is not a point of the line."""
+    specimen, time_s, mm = test.record.specimen, step.time_s, step.shortening_mm
+    still_mm_s = tables.STILL_MM / tables.STILL_WINDOW_S
+    if ends_s := specimen.steady_range.get(step.number):
+        if not (straight := rates.over(time_s, mm, ends_s)):
+            return warn_empty_range(result, specimen.id, f"steady_range.{step.number}")
+    else:
+        straight = rates.straight_part(time_s, mm, row["creep"] == "undamped")
+    end = straight or rates.over(time_s, mm, (time_s[-1] - tables.STILL_WINDOW_S, time_s[-1]))
+    if end and end.line.slope <= still_mm_s * 1.1:
+        row |= {"creep": "damped", "rate_per_h": 0.0}
+    elif straight:
+        test.straights[step.number] = straight
+        row |= {"creep": "undamped", "rate_per_h": straight.line.slope * tables.HOUR_S / test.record.height_mm}
+    else:
+        warn(
+            result,
+            specimen.id,
+            "no-straight-part",
+            f"step {step.number} has no straight part, and gives no rate; see steady_range.{step.number}.",
+            f"на ступени {step.number} нет линейного участка, скорость не определена; см. steady_range.{step.number}.",
+        )
+    return None

@@ -1,0 +1,122 @@
+"""E, A, α, m and ν from the damped steps of a creep test (appendix Д)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from soilcore.formulas.fits import slope_through_origin
+from soilrig.fitting import POOR_FIT_R2, Line, fit_line
+from soilrig.methods.curves import rows_within
+from soilrig.methods.frozen import tables
+from soilrig.methods.frozen.record import Record, Step
+from soilrig.methods.summaries import warn
+from soilrig.readings import Floats
+from soilrig.reports.numbers import both
+from soilrig.results import Result
+
+_LEAST_TIMES = 3
+_EARLY = 0.02  # a reading this share early or late stands for its time
+
+
+@dataclass(frozen=True)
+class Fits:
+    specimen: str
+    stress_mpa: Floats
+    time_h: Floats
+    strain: Floats  # ε(i, j): a row for each step, a column for each time
+    alpha: float
+    f: Floats
+    e0_mpa: float
+    power: Line | None  # ln f on ln σ
+
+
+def fit(result: Result, record: Record, damped: Sequence[Step], values: dict[str, Any]) -> Fits | None:
+    specimen = record.specimen
+    time_s = _common_times_s(damped)
+    if specimen.creep_fit_range:
+        time_s = time_s[rows_within(time_s, specimen.creep_fit_range)]
+    # (Д.4). Between readings the curve is taken as straight in ln t.
+    gains = [
+        np.interp(np.log(time_s), np.log(step.time_s[step.time_s > 0]), step.shortening_mm[step.time_s > 0])
+        for step in damped
+        if len(time_s)
+    ]
+    strain = np.cumsum(gains, axis=0).reshape(len(gains), len(time_s)) / record.height_mm
+    usable = (strain > 0).all(axis=0)
+    if np.count_nonzero(usable) < _LEAST_TIMES:
+        warn(
+            result,
+            specimen.id,
+            "too-few-steps",
+            "no E or A: they need a damped step with three readings of a positive strain (appendix Д).",
+            "E и A не определены: нужна ступень с затухающей ползучестью и тремя отсчётами положительной "
+            "деформации (приложение Д).",
+        )
+        return None
+    time_h, strain = time_s[usable] / tables.HOUR_S, strain[:, usable]
+    stress_mpa = np.array([step.stress_kpa / 1000 for step in damped])
+    # (Д.5), (Д.6): parallel lines over the same abscissae have the slope of their mean.
+    x, y = np.log(time_h), np.log(strain)
+    alpha = float(np.polyfit(x, y.mean(axis=0), 1)[0])
+    f = np.exp(y.mean(axis=1) - alpha * x.mean())
+    life_h = record.sheet.processing.service_life / tables.HOUR_S
+    e0_mpa = 1 / (slope_through_origin(stress_mpa.tolist(), f.tolist()) or math.nan)  # (Д.7)
+    values |= {"alpha": alpha, "E0_MPa": e0_mpa, "E_MPa": e0_mpa * np.power(life_h, -alpha)}  # (Д.2)
+    spread = np.sum((y - y.mean(axis=1, keepdims=True)) ** 2)
+    misfit = np.sum((y - np.log(f)[:, None] - alpha * x) ** 2)
+    power = fit_line(np.log(stress_mpa), np.log(f))
+    if power is None or power.slope <= 0:
+        power = None
+        warn(
+            result,
+            specimen.id,
+            "too-few-steps",
+            "no A or m: they need two damped steps at rising stresses.",
+            "A и m не определены: нужны две ступени с затухающей ползучестью при возрастающих напряжениях.",
+        )
+    else:
+        m = 1 / power.slope  # (Д.9)
+        a0_mpa = np.exp(-m * power.intercept)  # (Д.8)
+        values |= {"m": m, "A0_MPa": a0_mpa, "A_MPa": a0_mpa * np.power(life_h, -alpha * m)}  # (Д.3)
+    r2 = min(1 - misfit / spread if spread else 1, power.r2 if power else 1)
+    if r2 < POOR_FIT_R2 or alpha < 0:
+        shown = both(r2, 3)
+        warn(
+            result,
+            specimen.id,
+            "poor-fit",
+            f"the strains follow the power law (Д.1) poorly (R² = {shown.en}); see creep_fit_range.",
+            f"деформации плохо описываются степенным законом (Д.1) (R² = {shown.ru}); см. creep_fit_range.",
+        )
+    return Fits(specimen.id, stress_mpa, time_h, strain, alpha, f, e0_mpa, power)
+
+
+def poisson(result: Result, record: Record, damped: Sequence[Step], values: dict[str, Any]) -> tuple[Floats, Floats]:
+    """(Д.10). Returns the axial and lateral strains at the ends of the steps."""
+    if record.widening_mm is None:
+        warn(
+            result,
+            record.specimen.id,
+            "no-lateral-strain",
+            "no ν: there are no readings of diameter_change.",
+            "ν не определён: нет отсчётов поперечной деформации (diameter_change).",
+        )
+        return np.zeros(0), np.zeros(0)
+    ends = [step.rows.stop - 1 for step in damped]
+    axial, lateral = record.strain[ends], record.widening_mm[ends] / record.diameter_mm
+    values["nu"] = slope_through_origin(axial.tolist(), lateral.tolist())
+    return axial, lateral
+
+
+def _common_times_s(steps: Sequence[Step]) -> Floats:
+    """The times of 8.2.7 that every step's readings span."""
+    if not steps or any(step.time_s[-1] <= 0 for step in steps):
+        return np.zeros(0)
+    first_s = max(step.time_s[step.time_s > 0][0] for step in steps) * (1 - _EARLY)
+    last_s = min(step.time_s[-1] for step in steps) * (1 + _EARLY)
+    later = np.arange(tables.READ_AT_S[-1] + tables.READ_EVERY_S, min(last_s, 1e8), tables.READ_EVERY_S)
+    times: Floats = np.concatenate((tables.READ_AT_S, later)).astype(np.float64)
+    return times[(times >= first_s) & (times <= last_s)]

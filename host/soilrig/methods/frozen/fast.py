@@ -1,0 +1,110 @@
+"""The fast test: Roc (9.2)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from soilrig.methods.common import about
+from soilrig.methods.curves import without_spikes
+from soilrig.methods.frozen import tables
+from soilrig.methods.frozen.record import Record, area_mm2, widened
+from soilrig.methods.frozen.sheet import Sheet, Specimen
+from soilrig.methods.needs import size_mm
+from soilrig.methods.summaries import warn
+from soilrig.readings import Floats
+from soilrig.reports.numbers import both
+from soilrig.results import Deviation, Result
+
+# A record that ends short of the strain limit shows a break if its force has fallen by this share.
+_LEAST_LAST_DROP = 0.03
+
+
+@dataclass(frozen=True)
+class Crush:
+    specimen: str
+    strain: Floats
+    force_n: Floats
+    failure: tuple[float, float] | None  # strain and force
+
+
+def typed(sheet: Sheet, specimen: Specimen, force_n: float) -> dict[str, Any]:
+    """Without a record, the force at failure is noted by hand (8.1.3)."""
+    failure = specimen.failure or ("plastic" if specimen.final_diameter else "brittle")
+    return _strength(sheet, specimen, failure, force_n)
+
+
+def reduce(result: Result, record: Record, values: dict[str, Any]) -> Crush:
+    specimen, strain = record.specimen, without_spikes(record.strain)
+    force_n = record.force_n
+    if force_n is None:
+        force_n = record.readings["axial_stress"] * area_mm2(record.diameter_mm) / 1000
+    force_n = without_spikes(force_n)
+    beyond = np.flatnonzero(strain >= tables.STRAIN_LIMIT)
+    end = int(beyond[0]) + 1 if len(beyond) else len(strain)
+    row = int(np.argmax(force_n[:end]))
+    reached = strain[:end].max() >= tables.CRUSHED_STRAIN
+    # Unloading at the end of a plastic test is no break.
+    loading = force_n[row : int(np.argmax(strain[:end])) + 1 if reached else end]
+    fall = 1 - loading.min(initial=force_n[row]) / force_n[row] if force_n[row] > 0 else 0
+    broke = fall >= (record.sheet.procedure.break_drop if reached else _LEAST_LAST_DROP)
+    failure = specimen.failure or ("brittle" if broke else "plastic" if reached else None)
+    if failure is None or force_n[row] <= 0:
+        last = both(strain.max(), 3)
+        warn(
+            result,
+            specimen.id,
+            "no-failure",
+            f"no Roc: the record ends at ε = {last.en} with no break. If it broke at the last reading, "
+            'write failure = "brittle".',
+            f"Roc не определено: запись кончается при ε = {last.ru} без разрушения. Если образец разрушился на "
+            'последнем отсчёте, укажите failure = "brittle".',
+        )
+        return Crush(specimen.id, strain, force_n, None)
+    at_strain, at_n = float(strain[row]), float(force_n[row])
+    if failure == "plastic":
+        row = int(np.argmax(strain[:end]))
+        at_strain = min(tables.STRAIN_LIMIT, float(strain[row]))
+        near = slice(max(0, row - 1), row + 1)
+        at_n = float(np.interp(at_strain, strain[near], force_n[near]))
+    gauged_mm = None if record.widening_mm is None else float(record.diameters_mm()[row])
+    values |= {"failure_strain": at_strain, **_strength(record.sheet, specimen, failure, at_n, at_strain, gauged_mm)}
+    if (rate := rate_mm_s(record)) is not None:
+        values["rate_mm_s"] = rate
+        if round(rate, 2) < tables.FAST_MM_MIN / 60:
+            shown = both(rate, 2)
+            words = about(
+                specimen.id,
+                f"the mean rate was {shown.en} mm/s, under 1 mm/s.",
+                f"средняя скорость деформирования {shown.ru} мм/с меньше 1 мм/с.",
+            )
+            result.deviations.append(Deviation("8.1.1", words))
+    return Crush(specimen.id, strain, force_n, (at_strain, at_n))
+
+
+def rate_mm_s(record: Record) -> float | None:
+    """The specimen's mean rate, from a tenth of the largest load to that load."""
+    if "time" not in record.readings or not len(record.readings):
+        return None
+    load = without_spikes(record.stress_kpa() if record.force_n is None else record.force_n)
+    last = int(np.argmax(load))
+    first = int(np.argmax(load >= load[last] / 10))
+    time_s, mm = record.readings["time"], record.shortening_mm
+    return float((mm[last] - mm[first]) / (time_s[last] - time_s[first])) if time_s[last] > time_s[first] else None
+
+
+def _strength(
+    sheet: Sheet,
+    specimen: Specimen,
+    failure: str,
+    force_n: float,
+    strain: float = tables.STRAIN_LIMIT,
+    gauged_mm: float | None = None,
+) -> dict[str, Any]:
+    """(9.1) on the first area; (9.2) on the final one."""
+    diameter_mm = size_mm(sheet, specimen, "diameter")
+    if failure == "plastic":
+        by_formula_mm = diameter_mm * float(widened(np.array(strain), sheet.procedure.widening_slope))
+        diameter_mm = specimen.final_diameter or gauged_mm or by_formula_mm
+    area = area_mm2(diameter_mm)
+    return {"failure": failure, "failure_force_kN": force_n / 1000, "area_cm2": area / 100, "Roc_MPa": force_n / area}

@@ -1,0 +1,112 @@
+"""Whether a step's creep is damped (8.2.9), and the straight part of its curve (8.3.6)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from soilcore.formulas import creep
+from soilrig.fitting import Line, fit_line
+from soilrig.methods.common import Rows
+from soilrig.methods.curves import rows_within, slopes
+from soilrig.methods.frozen import tables
+from soilrig.methods.frozen.sheet import Procedure
+from soilrig.planning import ms, nm
+from soilrig.readings import Floats
+
+_STARTS = np.linspace(0.05, 0.75, 15)  # where a straight part may begin, as shares of the step
+_STRAIGHT, _NEARLY_STRAIGHT = 0.02, 0.08  # how far the rates in its two halves may differ
+_SIGMAS = 2.5
+
+
+class Verdict(NamedTuple):
+    undamped: bool
+    growths_mm: tuple[float, ...]  # per 2 h, in the last three intervals
+    noisy: bool = False  # the intervals had to be longer than 2 h
+
+
+class Straight(NamedTuple):
+    line: Line  # mm from s
+    low_s: float
+    high_s: float
+
+
+def judge(time_s: Floats, mm: Floats, procedure: Procedure) -> Verdict | None:
+    """The rule of 8.2.9 at the end of a step. None if the step is too short for it."""
+    window_s, within_mm, least_mm = tables.STEADY_WINDOW_S, procedure.steady_within, procedure.steady_least
+    noise_mm = _noise_mm(time_s, mm)
+    noisy = noise_mm > within_mm / 6
+    if noisy and time_s[-1] >= 3 * window_s:
+        # Single readings would decide by chance: use lines through longer intervals, and allow for their errors.
+        for width_s in np.geomspace(window_s, max(window_s, time_s[-1] / 4), 5):
+            edges = np.searchsorted(time_s, time_s[-1] - width_s * np.arange(3, -1, -1), "right")
+            slope, error = slopes(time_s, mm, np.maximum(edges[:-1] - 1, 0), edges[1:])
+            error_mm = float(np.max(error)) * window_s
+            if error_mm < within_mm / 6:
+                break
+        if np.isfinite(error_mm):
+            growths = [nm(each) for each in (slope * window_s).tolist()]
+            met = creep.undamped(growths, nm(max(within_mm, 4 * error_mm)), nm(least_mm + 2 * error_mm))
+            return Verdict(met, tuple(each / 1e6 for each in growths), noisy=True)
+    times, values = [ms(t) for t in time_s.tolist()], [nm(d) for d in mm.tolist()]
+    last = creep.last_growths(times, values, ms(window_s))
+    if last is None:
+        return None
+    return Verdict(creep.undamped(last, nm(within_mm), nm(least_mm)), tuple(each / 1e6 for each in last))
+
+
+def over(time_s: Floats, mm: Floats, ends_s: tuple[float, float]) -> Straight | None:
+    return _through(time_s, mm, rows_within(time_s, ends_s))
+
+
+def straight_part(time_s: Floats, mm: Floats, undamped: bool) -> Straight | None:
+    """The longest end of the step whose two halves have the same rate.
+
+    Failing that: the slowest quarter, if creep speeds up again; the last quarter, if it is nearly straight or
+    passes for constant by 8.2.9; else None.
+    """
+    end = len(time_s)
+    if end < 4:
+        return None
+    first = np.minimum(np.searchsorted(time_s, _STARTS * time_s[-1]), end - 3)
+    middle = np.clip(np.searchsorted(time_s, (time_s[first] + time_s[-1]) / 2), first + 1, end - 2)
+    early, late = slopes(time_s, mm, first, middle + 1), slopes(time_s, mm, middle, np.full(len(first), end))
+    change, doubt = late.slope - early.slope, _SIGMAS * _noise_mm(time_s, mm) * _leverage(time_s, first, middle)
+    straight = np.abs(change) <= _STRAIGHT * np.abs(late.slope) + doubt
+    # A dip in the rate has equal halves too, so what follows must be straight as well; noise may spoil a few.
+    holds = [row for row in np.flatnonzero(straight) if straight[row:].mean() >= 0.6]
+    if holds:
+        return _through(time_s, mm, np.arange(first[holds[0]], end))
+    if change[-1] > 0:
+        last = np.clip(np.searchsorted(time_s, time_s[first] + time_s[-1] / 4, "right"), first + 3, end)
+        slowest = int(np.argmin(np.nan_to_num(slopes(time_s, mm, first, last).slope, nan=np.inf)))
+        return _through(time_s, mm, np.arange(first[slowest], last[slowest]))
+    if undamped or -change[-1] <= _NEARLY_STRAIGHT * late.slope[-1]:
+        return _through(time_s, mm, np.arange(middle[-1] if end - first[-1] == 3 else first[-1], end))
+    return None
+
+
+def _leverage(time_s: Floats, first: Rows, middle: Rows) -> Floats:
+    """The standard error of the difference between the two halves' rates, for noise of one unit."""
+
+    def variance(times: Floats) -> float:
+        return 1 / max(float(np.var(times)) * len(times), 1e-9)
+
+    pairs = zip(first, middle, strict=True)
+    return np.sqrt([variance(time_s[low : mid + 1]) + variance(time_s[mid:]) for low, mid in pairs])
+
+
+def _noise_mm(time_s: Floats, mm: Floats) -> float:
+    """The scatter about a smooth curve through the later half of a step; zero if its readings are too few to tell."""
+    late = time_s >= time_s[-1] / 2
+    if np.count_nonzero(late) < 10 or np.ptp(time_s[late]) <= 0:
+        return 0.0
+    powers = np.vander(time_s[late] / time_s[-1] - 0.75, 4)
+    residuals = mm[late] - powers @ np.linalg.lstsq(powers, mm[late], rcond=None)[0]
+    # A creep that runs away is no cubic, but it is smooth from one reading to the next.
+    rough = float(np.median(np.abs(np.diff(residuals)))) * 3
+    return min(float(np.std(residuals, ddof=4)), rough) if rough else float(np.std(residuals, ddof=4))
+
+
+def _through(time_s: Floats, mm: Floats, rows: Rows) -> Straight | None:
+    line = fit_line(time_s[rows], mm[rows])
+    return Straight(line, float(time_s[rows[0]]), float(time_s[rows[-1]])) if line else None

@@ -1,0 +1,133 @@
+"""How a specimen is to be tested: the sheet's settings over the standard's tables, and where the two differ."""
+
+from collections.abc import Iterator
+
+from soilrig.errors import SoilrigError
+from soilrig.methods.common import KPA, MM, MM_MIN, about
+from soilrig.methods.simple_shear import tables
+from soilrig.methods.simple_shear.sheet import Sheet, Specimen
+from soilrig.reports.numbers import amount, both, duration
+from soilrig.results import Deviation
+from soilrig.text import Text
+
+_MOST_STEPS = 40
+_SMALLEST_STEP = 0.02  # a share of the final stress; a smaller remainder joins the step before it
+
+
+def normal_stress_kpa(sheet: Sheet, specimen: Specimen) -> float:
+    """The specimen's own; else its share of the design stress (8.1.2); else table 8.1, or 8.5 for UU."""
+    if specimen.normal_stress:
+        return specimen.normal_stress
+    place = [other.id for other in sheet.specimen].index(specimen.id)
+    series: tuple[float, ...] = ()
+    if sheet.scheme == "UU":
+        stress = tables.undrained_stress_kpa(sheet.sample) if sheet.sample else None
+        series = (stress,) * len(sheet.specimen) if stress else ()
+    elif design := sheet.procedure.design_stress:
+        series = tuple(share * design for share in tables.DESIGN_FRACTIONS)
+    elif sheet.sample and (row := tables.loading(sheet.sample)):
+        series = row.stresses
+    if place >= len(series):
+        raise SoilrigError(
+            f"{sheet.path}: specimen {specimen.id} has no normal_stress, and the standard's tables give none for it; "
+            'add normal_stress = "100 kPa", or liquidity_index or sand_density under [sample]',
+            f"{sheet.path}: у образца {specimen.id} не задано normal_stress, и по таблицам стандарта его не выбрать; "
+            'добавьте normal_stress = "100 kPa" либо liquidity_index или sand_density в раздел [sample]',
+        )
+    return series[place]
+
+
+def step_stresses_kpa(sheet: Sheet, final_kpa: float) -> list[float]:
+    """The stress after each step (8.1.3.1). A soil with no row in table 8.1 gets the gentle steps of a soft one."""
+    procedure = sheet.procedure
+    if sheet.scheme == "UU" or procedure.consolidated_elsewhere:
+        return [final_kpa]
+    if procedure.step_stresses is None:
+        row = (tables.loading(sheet.sample) if sheet.sample else None) or tables.SOFT
+        stresses = [row.first_step]
+        while stresses[-1] < final_kpa and len(stresses) < _MOST_STEPS:
+            by_table = row.first_step if stresses[-1] < row.first_until else row.later_step
+            stresses.append(stresses[-1] + (stresses[-1] if procedure.steps == "doubling" else by_table))
+    else:
+        stresses = sorted(set(procedure.step_stresses))
+    return [*(stress for stress in stresses if stress < final_kpa * (1 - _SMALLEST_STEP)), final_kpa]
+
+
+def table_rate_mm_min(sheet: Sheet, diameter_mm: float | None) -> float | None:
+    """The fastest shear that the tables allow (8.1.3.5, 8.1.4.2, 8.2.3), if the sheet says enough to look it up."""
+    if sheet.scheme != "CD":
+        return tables.undrained_rate_mm_min(diameter_mm, sheet.procedure.rate_for_140_mm) if diameter_mm else None
+    row = tables.soil_row(sheet.sample)
+    if row is None:
+        return None
+    return row.saturated_mm_min if sheet.procedure.saturated else row.unsaturated_mm_min
+
+
+def rate_follows_t100(sheet: Sheet) -> bool:
+    procedure = sheet.procedure
+    by_hand = procedure.shear_rate is not None or procedure.rate_from == "table"
+    return sheet.scheme == "CD" and procedure.saturated and not by_hand and not procedure.consolidated_elsewhere
+
+
+def failure_displacement_mm(sheet: Sheet, diameter_mm: float) -> float | None:
+    """lf of (8.1)."""
+    row = tables.soil_row(sheet.sample)
+    return sheet.procedure.failure_displacement or (row.failure_over_diameter * diameter_mm if row else None)
+
+
+def size_faults(sheet: Sheet, specimen: Specimen) -> Iterator[Text]:
+    """5.9"""
+    diameter, height = specimen.diameter, specimen.height
+    low, high = tables.HEIGHT_OVER_DIAMETER
+    if diameter and diameter < tables.LEAST_DIAMETER_MM:
+        size = amount(diameter, MM)
+        yield about(specimen.id, f"the diameter, {size.en}, is under 70 mm.", f"диаметр {size.ru} меньше 70 мм.")
+    if diameter and height and not low <= round(height / diameter, 6) <= high:
+        ratio = both(height / diameter, 3)
+        yield about(
+            specimen.id,
+            f"the height is {ratio.en} of the diameter, not 0.25 to 0.4.",
+            f"высота составляет {ratio.ru} диаметра, требуется от 0,25 до 0,4.",
+        )
+    if height and sheet.sample and (sheet.sample.largest_grain or 0) > tables.GRAIN_OVER_HEIGHT * height:
+        yield about(
+            specimen.id,
+            "the largest grains exceed a fifth of the height.",
+            "размер включений превышает 1/5 высоты образца.",
+        )
+
+
+def deviations(sheet: Sheet, specimen: Specimen) -> list[Deviation]:
+    """The specimen's size, and each table value that the sheet overrides."""
+    found = [Deviation("5.9", words) for words in size_faults(sheet, specimen)]
+    procedure, row = sheet.procedure, tables.soil_row(sheet.sample)
+
+    def compare(clause: str, what: Text, given: float | None, usual: float | None, unit: Text | str | None) -> None:
+        if given is None or (usual is not None and abs(given - usual) <= 1e-9 * usual):
+            return
+        shown = [duration(v) if unit is None else amount(v, unit) for v in (given, usual or 0)]
+        table = Text(f"; the standard gives {shown[1].en}", f"; по стандарту {shown[1].ru}") if usual else Text("", "")
+        words = Text(f"{what.en} is set to {shown[0].en}{table.en}.", f"{what.ru}: задано {shown[0].ru}{table.ru}.")
+        found.append(Deviation(clause, words))
+
+    hold_s = None if row is None else 60 * (row.reload_min if procedure.consolidated_elsewhere else row.hold_min)
+    hold_s = tables.UNDRAINED_HOLD_S if sheet.scheme == "UU" else hold_s
+    strain = procedure.stabilisation_strain
+    compare("7.4", Text("Soaking time", "Время замачивания"), procedure.soak_time, row and row.soak_h * 3600, None)
+    compare("8.1.3.1", Text("The hold of a step", "Выдержка ступени"), procedure.step_hold, hold_s, None)
+    what = Text("Stabilisation time", "Время условной стабилизации")
+    compare("8.1.3.1", what, procedure.stabilisation_time, row and row.stabilisation_h * 3600, None)
+    what = Text("The stabilisation criterion", "Критерий условной стабилизации")
+    compare("8.1.3.1", what, strain and 100 * strain, 100 * tables.STABILISATION_STRAIN, "%")
+    compare("8.1.3.4", Text("tf/t100", "Отношение tf/t100"), procedure.failure_time_factor, 13, "")
+    clause = "8.1.3.5" if sheet.scheme == "CD" else "8.2.3"
+    rate = table_rate_mm_min(sheet, specimen.diameter)
+    compare(clause, Text("The shear rate", "Скорость сдвига"), procedure.shear_rate, rate, MM_MIN)
+    if procedure.step_stresses is not None:
+        steps = [amount(stress, KPA) for stress in procedure.step_stresses]
+        words = Text(
+            f"The steps are set by the sheet: {'; '.join(step.en for step in steps)}.",
+            f"Ступени давления заданы вручную: {'; '.join(step.ru for step in steps)}.",
+        )
+        found.append(Deviation("8.1.3.1", words))
+    return found

@@ -1,0 +1,159 @@
+"""t100 from the last consolidation step, by root time and by log time (8.1.3.4)."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from soilcore.formulas import settlement as core
+from soilrig.fitting import Line, fit_line
+from soilrig.methods.common import about
+from soilrig.methods.curves import rows_within, slopes, without_spikes
+from soilrig.methods.simple_shear.sheet import Specimen
+from soilrig.methods.summaries import warn, warn_empty_range
+from soilrig.readings import Floats
+from soilrig.results import Result
+
+LEAST_PRIMARY_MM = 0.01
+LOAD_IS_ON = 0.97  # the share of the step from which the curve counts
+_NM_PER_MM = 1_000_000
+_LEAST_POINTS = 3
+_TANGENT_DECADES = 0.35
+# Terzaghi's curve is steepest at T = 0.405; at six times that, consolidation is 99.8 % complete.
+_TAIL_AFTER_STEEPEST = 6
+
+
+class RootTime(NamedTuple):
+    d0_mm: float
+    slope: float  # mm per √min
+    range_min: tuple[float, float]
+    t90_min: float | None
+    d90_mm: float
+    t100_min: float | None
+    d100_mm: float
+
+
+class LogTime(NamedTuple):
+    """Both lines give mm from log10 of the time in min."""
+
+    tangent: Line
+    tangent_min: tuple[float, float]
+    tail: Line
+    tail_min: tuple[float, float]
+    t100_min: float
+
+
+@dataclass(frozen=True)
+class Settlement:
+    specimen: str
+    time_min: Floats
+    settlement_mm: Floats
+    root: RootTime | None
+    log: LogTime | None
+
+
+def construct(result: Result, specimen: Specimen, time_s: Floats, mm: Floats, load: Floats | None) -> Settlement:
+    """Time and settlement count from the start of the step."""
+    mm = without_spikes(mm)
+    on = 0
+    if load is not None and len(load) > 2 and (step := np.median(load) - load[0]) > 0.02 * abs(np.median(load)):
+        on = int(np.argmax(load >= load[0] + LOAD_IS_ON * step))
+    # As on the board, a load that takes time to go on acts from half that time; sparse readings cannot show it.
+    time_s = time_s - (time_s[on] / 2 if on > 1 else 0)
+    counted = (np.arange(len(mm)) >= on) & (time_s > 0)
+    curve = core.Curve()
+    for t, d in zip(time_s[counted].tolist(), mm[counted].tolist(), strict=True):
+        curve.add(round(1000 * t), round(_NM_PER_MM * d))
+    curve.close()
+    minutes = np.array([max(1, core.moment(x)) for x in curve.xs], dtype=np.float64) / 60_000
+    root = _root_time(result, specimen, curve, minutes)
+    log = _log_time(result, specimen, minutes, np.array(curve.ds, dtype=np.float64) / _NM_PER_MM)
+    if root is None or root.t100_min is None:
+        warn(
+            result,
+            specimen.id,
+            "no-t100",
+            "no t100 by root time: the curve has no early straight part, or ends too soon; see root_time_range.",
+            "t100 методом квадратного корня не найдено: нет начального прямолинейного участка или запись слишком "
+            "коротка; см. root_time_range.",
+        )
+    if log is None:
+        warn(
+            result,
+            specimen.id,
+            "no-t100",
+            "no t100 by log time: the curve has no steepest part with a final straight part after it; "
+            "see log_time_range and secondary_range.",
+            "t100 логарифмическим методом не найдено: нет участка наибольшей крутизны с прямолинейным участком "
+            "после него; см. log_time_range и secondary_range.",
+        )
+    return Settlement(specimen.id, time_s[counted] / 60, mm[counted], root, log)
+
+
+def _root_time(result: Result, specimen: Specimen, curve: core.Curve, minutes: Floats) -> RootTime | None:
+    made: core.Construction | None
+    if specimen.root_time_range:
+        rows = rows_within(60 * minutes, specimen.root_time_range)
+        if len(rows) < 2:
+            warn_empty_range(result, specimen.id, "root_time_range")
+            return None
+        made = core.Construction(curve, int(rows[0]), int(rows[-1]) + 1)
+    else:
+        search = core.Search(curve, round(LEAST_PRIMARY_MM * _NM_PER_MM), _LEAST_POINTS)
+        while not search.advance():
+            pass
+        made = search.result
+    if made is None or not made.rising:
+        return None
+    if made.capped:
+        result.choices.append(
+            about(
+                specimen.id,
+                "the curve had not reached d100 at three times t90, so that time is taken as t100.",
+                "к моменту 3·t90 кривая не достигла d100, поэтому этот момент принят за t100.",
+            )
+        )
+    return RootTime(
+        made.d0 / _NM_PER_MM,
+        made.line.rise / made.line.run * core.abscissa(60_000) / _NM_PER_MM,
+        (float(minutes[made.first]), float(minutes[made.last - 1])),
+        core.moment(made.x90) / 60_000 or None,
+        made.d90 / _NM_PER_MM,
+        made.t100 / 60_000 or None,
+        made.d100 / _NM_PER_MM,
+    )
+
+
+def _log_time(result: Result, specimen: Specimen, minutes: Floats, mm: Floats) -> LogTime | None:
+    if len(mm) < 4 or np.ptp(mm) < LEAST_PRIMARY_MM:
+        return None
+    x = np.log10(minutes)
+    if specimen.log_time_range:
+        steep = rows_within(60 * minutes, specimen.log_time_range)
+    else:
+        first = np.flatnonzero(minutes * _TAIL_AFTER_STEEPEST / 2 <= minutes[-1])
+        last = np.minimum(np.maximum(np.searchsorted(x, x[first] + _TANGENT_DECADES), first + 2), len(x))
+        slope = np.nan_to_num(slopes(x, mm, first, last).slope)
+        # A curve that is steepest at its very start has finished its primary part unseen.
+        if not len(slope) or (best := int(np.argmax(slope))) == 0:
+            return None
+        steep = np.arange(first[best], last[best])
+    if not (tangent := fit_line(x[steep], mm[steep])):
+        warn_empty_range(result, specimen.id, "log_time_range")
+        return None
+    if specimen.secondary_range:
+        final = rows_within(60 * minutes, specimen.secondary_range)
+    else:
+        final = np.flatnonzero(x >= max(min(x[-1] - 1, x[-2]), x[steep].mean() + np.log10(_TAIL_AFTER_STEEPEST)))
+    if not (tail := fit_line(x[final], mm[final])):
+        if specimen.secondary_range:
+            warn_empty_range(result, specimen.id, "secondary_range")
+        return None
+    chosen = specimen.log_time_range and specimen.secondary_range
+    if tangent.slope <= max(tail.slope, 0) * (1 if chosen else 1.5):
+        return None
+    meet = (tail.intercept - tangent.intercept) / (tangent.slope - tail.slope)
+    if not x[steep[0]] < meet < x[-1]:
+        return None
+    ranges = [(float(minutes[rows[0]]), float(minutes[rows[-1]])) for rows in (steep, final)]
+    return LogTime(tangent, ranges[0], tail, ranges[1], float(10**meet))

@@ -1,0 +1,93 @@
+"""The steepest parts of a shear test's curves, for G (appendix Д) and ψ (appendix Е).
+
+A tangent is a line fitted to a window of readings. The narrowest window in which noise does not matter is used.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from soilrig.fitting import Line, fit_line
+from soilrig.methods.common import Rows
+from soilrig.methods.curves import rows_within, slopes
+from soilrig.readings import Floats
+
+_STRESS_BANDS = (0.1, 0.15, 0.2, 0.3, 0.45)  # shares of the strength
+_MODULUS_ERROR = 0.02
+_TRAVEL_SHARES = (0.03, 0.05, 0.1, 0.2, 0.3)
+_DILATION_ERROR = 0.002  # about 0.1°
+_RESOLUTION_MM = 0.02  # 6.9
+_ENOUGH_READINGS = 5
+
+
+class Tangent(NamedTuple):
+    line: Line
+    low_mm: float
+    high_mm: float
+
+
+def over(slip_mm: Floats, values: Floats, ends_mm: tuple[float, float]) -> Tangent | None:
+    return _through(slip_mm, values, rows_within(slip_mm, ends_mm))
+
+
+def steepest_stress(slip_mm: Floats, tau_kpa: Floats) -> Tangent | None:
+    """On the readings up to the strength. Stress taken up before anything moves is friction, and is left out."""
+    moved = np.flatnonzero(slip_mm > slip_mm[0])
+    if len(moved) < 2:
+        return None
+    slip_mm, tau_kpa = slip_mm[moved[0] - 1 :], tau_kpa[moved[0] - 1 :]
+    reached, travel = np.maximum.accumulate(tau_kpa), np.maximum.accumulate(slip_mm)
+    first = np.arange(len(slip_mm))
+    best = None
+    for band in _STRESS_BANDS:
+        last = 1 + np.maximum(
+            np.searchsorted(reached, reached + band * reached[-1]), np.searchsorted(travel, travel + _RESOLUTION_MM)
+        )
+        found = _steepest(slip_mm, tau_kpa, first, last)
+        if found is None:
+            break
+        best, slope, error = found
+        # Readings too sparse to show their own scatter are taken as they are.
+        if len(best) < _ENOUGH_READINGS or error <= _MODULUS_ERROR * slope:
+            break
+    tangent = None if best is None else _through(slip_mm, tau_kpa, best)
+    return tangent if tangent and tangent.line.slope > 0 else None
+
+
+def steepest_height(slip_mm: Floats, rise_mm: Floats) -> Tangent | None:
+    """The steepest rise; or the steepest fall, if the specimen never rises by more than the gauge can tell."""
+    if len(slip_mm) < 3:
+        return None
+    width = max(1, len(rise_mm) // 50)
+    smooth = np.convolve(rise_mm, np.ones(width) / width, "valid")
+    noise_mm = float(np.std(np.diff(rise_mm, 2))) / np.sqrt(6 * width) if width > 1 else 0.0
+    sign = 1 if np.max(smooth - np.minimum.accumulate(smooth)) > max(_RESOLUTION_MM / 2, 7 * noise_mm) else -1
+    travel, first = np.maximum.accumulate(slip_mm), np.arange(len(slip_mm))
+    best = None
+    for share in _TRAVEL_SHARES:
+        last = 1 + np.searchsorted(travel, travel + max(share * float(np.ptp(travel)), _RESOLUTION_MM))
+        found = _steepest(slip_mm, sign * rise_mm, first, last)
+        if found is None:
+            break
+        best, _, error = found
+        if len(slip_mm) < 50 or (len(best) >= _ENOUGH_READINGS and error <= _DILATION_ERROR):
+            break
+    return None if best is None else _through(slip_mm, rise_mm, best)
+
+
+def _steepest(x: Floats, y: Floats, first: Rows, last: Rows) -> tuple[Rows, float, float] | None:
+    """The rows, slope and error of the window that is steepest once its error is taken off."""
+    whole = last <= len(x)
+    first, last = first[whole], last[whole]
+    slope, error = slopes(x, y, first, last)
+    if not np.isfinite(slope).any():
+        return None
+    best = int(np.nanargmax(slope - error))
+    # The best window's own scatter is small by selection, so its neighbours' counts too.
+    near = np.abs(first - first[best]) <= last[best] - first[best]
+    return np.arange(first[best], last[best]), float(slope[best]), float(np.nanmedian(error[near]))
+
+
+def _through(x: Floats, y: Floats, rows: Rows) -> Tangent | None:
+    line = fit_line(x[rows], y[rows])
+    return Tangent(line, float(x[rows].min()), float(x[rows].max())) if line else None
