@@ -5,7 +5,8 @@ from datetime import date
 from soilrig.methods.common import about
 from soilrig.readings import Provenance, Readings
 from soilrig.reports.numbers import duration
-from soilrig.results import Notice, Result
+from soilrig.results import Deviation, Notice, Result
+from soilrig.text import Text
 
 CALIBRATION_VALID_DAYS = 366
 
@@ -52,6 +53,17 @@ def note_log(result: Result, specimen_id: str, readings: Readings) -> None:
             f"calibration was over a year old at the test: {stale}.",
             f"на день испытания с градуировки прошло больше года: {stale}.",
         )
+
+
+def logged_deviations(readings: Readings) -> list[Deviation]:
+    """Those of the plan that was run, which editing the sheet afterwards does not take away."""
+    if readings.log is None:
+        return []
+    from soilrig.store import Log
+
+    with Log(readings.source) as log:
+        stored = log.documents.get("plan", {}).get("deviations", [])
+    return [Deviation(found["clause"], Text(*found["message"])) for found in stored]
 
 
 def calibration_dates(log: Provenance) -> dict[str, date]:

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from soilrig.errors import SoilrigError
+from soilrig.methods.curves import ASCENDING
 from soilrig.methods.triaxial.sim_sheet import Sim
 from soilrig.sheet import base, messages
 from soilrig.sheet.fields import (
@@ -14,7 +15,6 @@ from soilrig.sheet.fields import (
     Expansion,
     Force,
     Fraction,
-    Invalid,
     Length,
     PositiveStress,
     Section,
@@ -28,14 +28,6 @@ Pressure = Annotated[Stress, Field(ge=0)]
 Tolerance = Annotated[Fraction, Field(ge=1e-6, le=0.1)]
 Step = Annotated[Fraction, Field(ge=0.001, le=2)]  # a share of σ3
 Time = Annotated[Duration, Field(ge=1, le=5 * 86400)]
-
-
-def _rising(ends: tuple[float, float]) -> tuple[float, float]:
-    if ends[0] >= ends[1]:
-        raise Invalid(
-            "give the lower stress first, then a higher one", "укажите сначала меньшее напряжение, затем большее"
-        )
-    return ends
 
 
 class Apparatus(base.Apparatus):
@@ -79,7 +71,7 @@ class Specimen(base.Specimen):
     cell_pressure: Pressure | None = None
     back_pressure: Pressure | None = None
     end_stress: PositiveStress | None = None
-    modulus_range: Annotated[tuple[Stress, Stress], AfterValidator(_rising)] | None = None
+    modulus_range: Annotated[tuple[Stress, Stress], ASCENDING] | None = None
     # A failure point that is typed in; a pore pressure may also be a constant beside readings.
     deviator_stress: PositiveStress | None = None
     axial_stress: PositiveStress | None = None

@@ -1,0 +1,163 @@
+"""One log against the standard's tolerances.
+
+Rates and times are those of the logged programme; where they are not the standard's, the protocol has a deviation.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from soilcore.formulas import triaxial as formulas
+from soilrig.methods.base import Finding
+from soilrig.methods.common import KPA, steps
+from soilrig.methods.common_audit import check_duration, check_hold, check_interval, check_rate, running_time_s
+from soilrig.methods.triaxial import reduction, settings, specimens, stages, strength, tables
+from soilrig.methods.triaxial.sheet import Sheet, Specimen
+from soilrig.readings import Readings
+from soilrig.reports.numbers import amount, both
+from soilrig.text import Text
+
+RATE_TOLERANCE = 0.05
+STEP_TOLERANCE = 0.05
+LEAST_ALLOWED_KPA = 1.0
+PROPER_ENDS = {"strain-limit", "peak", "plateau", "flow", "end-stress"}
+
+
+def audit(sheet: Sheet, specimen: Specimen, readings: Readings) -> list[Finding]:
+    if readings.log is None or readings.stage is None:
+        return []
+    programme, events = readings.log.programme["stages"], readings.log.events
+    readings = replace(readings, columns=readings.columns | {"running": running_time_s(readings)})
+    begun = [event for event in events if event["event"] == "stage" and event["stage"] < len(programme)]
+    findings = list(_before_shear(sheet, readings, programme, begun))
+    shear = [event for event in begun if event["name"] == reduction.SHEAR]
+    curve = reduction.reduce(sheet, specimen, readings)[1] if shear else None
+    if curve is None:
+        return [*findings, Finding("4.1.3", False, Text("The specimen was not sheared.", "Образец не нагружался."))]
+    findings += _shear(sheet, curve, programme[shear[0]["stage"]], shear)
+    findings.append(_ending(sheet, curve, programme, events))
+    if (swing_c := specimens.temperature_swing_c(sheet, readings)) is not None:
+        swing = both(swing_c, 2)
+        en, ru = (
+            f"Temperature varied by {swing.en} °C; 1 °C is allowed.",
+            f"Колебание температуры {swing.ru} °C; допускается 1 °C.",
+        )
+        findings.append(Finding("4.2.3", swing_c <= tables.TEMPERATURE_SWING_C, Text(en, ru)))
+    return findings + _unloading(readings, curve)
+
+
+def _allowed_kpa(pressure_kpa: float) -> float:
+    return max(LEAST_ALLOWED_KPA, tables.CELL_PRESSURE_TOLERANCE * pressure_kpa)
+
+
+def _before_shear(
+    sheet: Sheet, readings: Readings, programme: list[dict[str, Any]], begun: list[dict[str, Any]]
+) -> Iterator[Finding]:
+    """4.1.1, or 4.2.2 to 4.2.4."""
+    held = []
+    for event, following in pairwise(begun):
+        stage = programme[event["stage"]]
+        rows = (readings["seq"] > event["seq"]) & (readings["seq"] < following["seq"])
+        if event["name"] in ("pressure", "consolidation") and "prompt" not in stage and rows.any():
+            held.append((event, stage, readings.take(rows)))
+    if not held:
+        return
+    event, stage, last = held[-1]
+    elapsed_s = last["running"] - last["running"][0]
+    if cell := stage["axes"].get("cell"):
+        wanted_kpa, settled = cell["to"] / 1000, elapsed_s >= min(cell["ramp"] / 1000 + 60, elapsed_s[-1])
+        what = Text("Cell pressure before shear", "Давление в камере перед нагружением")
+        yield check_hold("2.3", what, last["cell_pressure"][settled], wanted_kpa, _allowed_kpa(wanted_kpa), KPA)
+    if sheet.scheme == "UU":
+        if cell:
+            what = Text("Time to raise the cell pressure", "Время подъёма давления в камере")
+            yield check_duration("4.1.1", what, float(elapsed_s[-1]), cell["ramp"] / 1000)
+        return
+    shortest_s = min(float(np.ptp(step["running"])) for _, _, step in held)
+    least_s = min(rule["after"] for rule in _rules(stage) if rule["kind"] == "time") / 1000 - stages.STEP_RAMP_S
+    yield check_duration(
+        "4.2.2", Text("Shortest consolidation step", "Самая короткая ступень уплотнения"), shortest_s, least_s
+    )
+    yield _stable("4.2.3", Text("Consolidation", "Уплотнение"), readings, [event])
+    yield check_interval(
+        "4.2.4", last["running"], tables.HOUR / 2 if settings.timing(sheet) is tables.SAND else tables.HOUR
+    )
+
+
+def _rules(stage: dict[str, Any]) -> list[dict[str, Any]]:
+    return [part for rule in stage["end"] for part in rule.get("of", [rule])]
+
+
+def _stable(clause: str, what: Text, readings: Readings, begun: list[dict[str, Any]]) -> Finding:
+    """These steps each ended by the board's stabilisation criterion, which the replay confirms."""
+    events = readings.log.events if readings.log else []
+    stable = {(event["stage"], event["step"]) for event in events if event.get("reason") == "stable"}
+    short = sum((event["stage"], event["step"]) not in stable for event in begun)
+    if short:
+        en, ru = f"steps that ended before stabilisation: {short}", f"ступеней без условной стабилизации: {short}"
+    else:
+        en, ru = "held until stable", "условная стабилизация достигнута"
+    return Finding(clause, not short, Text(f"{what.en}: {en}.", f"{what.ru}: {ru}."))
+
+
+def _shear(
+    sheet: Sheet, curve: reduction.Curve, stage: dict[str, Any], begun: list[dict[str, Any]]
+) -> Iterator[Finding]:
+    readings, clauses, stiffness = curve.readings, settings.shearing(sheet), sheet.procedure.purpose == "stiffness"
+    time_s, runs = readings["running"], steps(readings)
+    if cell := stage["axes"].get("cell"):
+        wanted_kpa, mean = cell["to"] / 1000, "plus" in cell
+        what = Text("Mean stress", "Среднее напряжение") if mean else Text("Cell pressure", "Давление в камере")
+        held_kpa = formulas.mean_stress(curve.deviator_kpa, curve.cell_kpa) if mean else curve.cell_kpa
+        # Under load steps the stresses are in balance only at each step's end.
+        rows = [run.stop - 1 for run in runs[:-1]] if len(runs) > 3 else slice(None)
+        yield check_hold("4.3.4" if mean else "2.3", what, held_kpa[rows], wanted_kpa, _allowed_kpa(wanted_kpa), KPA)
+    if stage["axes"]["axial"]["mode"] == "rate":
+        wanted_mm_min = begun[0]["rates"]["axial"] / 1e6
+        travel_mm = curve.strain * (curve.height_mm or 0)
+        yield check_rate(clauses.clause, time_s, travel_mm, wanted_mm_min, RATE_TOLERANCE)
+    elif sheet.scheme == "CD" and len(runs) == len(begun) > 1:
+        yield _stable("4.3.11" if stiffness else "4.3.6", Text("Load steps", "Ступени нагрузки"), readings, begun[:-1])
+        targets_kpa = np.array([event["targets"]["axial"] / 1000 for event in begun[:-1]])
+        reached_kpa = curve.deviator_kpa[[run.stop - 1 for run in runs[:-1]]]
+        allowed_kpa = max(LEAST_ALLOWED_KPA, STEP_TOLERANCE * targets_kpa[0], 0.01 * targets_kpa[-1])
+        what = Text("Stress at the steps' ends", "Напряжение в конце ступеней")
+        yield check_hold("4.3.10" if stiffness else "4.3.5", what, reached_kpa, targets_kpa, allowed_kpa, KPA)
+    stepped_for_stiffness = stiffness and stage["axes"]["axial"]["mode"] != "rate"
+    clause, longest_s = (
+        ("4.3.12", tables.HOUR / 2) if stepped_for_stiffness else (clauses.reading_clause, clauses.reading_s)
+    )
+    yield check_interval(clause, time_s, longest_s)
+
+
+def _ending(
+    sheet: Sheet, curve: reduction.Curve, programme: list[dict[str, Any]], events: list[dict[str, Any]]
+) -> Finding:
+    """4.1.3 and 4.3.13: at failure, at the strain limit, or after the last step that the sheet names."""
+    in_shear = [place for place, stage in enumerate(programme) if stage["name"] == reduction.SHEAR]
+    last = next((e for e in reversed(events) if e["event"] == "decision" and e["stage"] in in_shear), None)
+    final_step = (in_shear[-1], programme[in_shear[-1]].get("repeat", 1) - 1)
+    named = last is not None and last["reason"] in ("stable", "time") and (last["stage"], last["step"]) == final_step
+    failure = strength.find_failure(sheet, curve)
+    passed = named or (last is not None and last["reason"] in PROPER_ENDS) or bool(failure and failure.reached)
+    strain, stress = both(float(curve.strain[-1]), 3), amount(float(curve.deviator_kpa[-1]), KPA, 0)
+    how = Text("as the standard asks", "по условию стандарта") if passed else Text("before failure", "до разрушения")
+    en = f"Shear ended {how.en}, at ε₁ = {strain.en} and σ₁ − σ₃ = {stress.en}."
+    ru = f"Нагружение закончено {how.ru}: ε₁ = {strain.ru}, σ₁ − σ₃ = {stress.ru}."
+    return Finding("4.3.13" if sheet.procedure.purpose == "stiffness" else "4.1.3", passed, Text(en, ru))
+
+
+def _unloading(readings: Readings, curve: reduction.Curve) -> list[Finding]:
+    """4.1.5: the cell pressure stays on while the rod is unloaded."""
+    cell_kpa = readings["cell_pressure"][readings.stage == stages.UNLOAD]
+    if not len(cell_kpa):
+        return []
+    passed = bool(np.nanmin(cell_kpa) >= 0.8 * curve.cell_kpa[-1] - LEAST_ALLOWED_KPA)
+    en, ru = ("held", "сохранялось") if passed else ("fell", "упало")
+    words = Text(
+        f"The cell pressure {en} while the rod was unloaded.", f"При разгрузке образца давление в камере {ru}."
+    )
+    return [Finding("4.1.5", passed, words)]

@@ -1,0 +1,146 @@
+"""The plots of appendix 6, with Mohr's circles and the curves of pore pressure, volume and consolidation."""
+
+import math
+
+import numpy as np
+
+from soilrig.methods.common import specimen_name
+from soilrig.methods.triaxial.sheet import Sheet
+from soilrig.methods.triaxial.specimens import Tested
+from soilrig.methods.triaxial.stiffness import settled_rows
+from soilrig.methods.triaxial.strength import Envelope
+from soilrig.reports.numbers import both
+from soilrig.results import Axis, Figure, Plot, Series, Span
+from soilrig.text import Text
+
+GREY = 7
+STRAIN = Text("Axial strain ε₁", "Относительная вертикальная деформация ε₁")
+VOLUME = Axis(Text("Volumetric strain εᵥ", "Объёмная деформация εᵥ"), inverted=True)
+
+
+def _kpa(symbol: str, limits: tuple[float | None, float | None] = (None, None)) -> Axis:
+    return Axis(Text(f"{symbol}, kPa", f"{symbol}, кПа"), limits=limits)
+
+
+def figures(sheet: Sheet, series: list[Tested], envelope: Envelope | None, effective: bool) -> list[Figure]:
+    made = (
+        _stress_strain(series),
+        _envelope(series, envelope, effective),
+        _circles(series, envelope, effective),
+        _stiffness(sheet, series),
+        _drainage(sheet, series),
+        _consolidation(series),
+    )
+    return [figure for figure in made if any(plot.series for plot in figure.plots)]
+
+
+def _stress_strain(series: list[Tested]) -> Figure:
+    """Strain runs downwards, as in the standard's drawing."""
+    lines = []
+    for colour, tested in enumerate(series):
+        if curve := tested.curve:
+            name, cell = specimen_name(tested.id), both(float(curve.cell_kpa[0]), 0).en
+            label = Text(f"{name.en}, σ₃ = {cell} kPa", f"{name.ru}, σ₃ = {cell} кПа")
+            lines.append(Series(curve.deviator_kpa, curve.strain, label, colour=colour))
+            if tested.failure and tested.failure.strain is not None:
+                lines.append(Series([tested.failure.deviator_kpa], [tested.failure.strain], "", "points", colour))
+    title = Text(
+        "Axial strain against deviator stress, with the failure points", "График ε₁ = f(σ₁ − σ₃) и точки разрушения"
+    )
+    return Figure("stress-strain", title, [Plot(_kpa("σ₁ − σ₃", (0, None)), Axis(STRAIN, inverted=True), lines)])
+
+
+def _failures(series: list[Tested], effective: bool) -> list[tuple[int, Text, float, float]]:
+    """Each failure's colour, name, σ3 and deviator."""
+    return [
+        (colour, specimen_name(tested.id), tested.failure.sigma3_kpa(effective), tested.failure.deviator_kpa)
+        for colour, tested in enumerate(series)
+        if tested.failure
+    ]
+
+
+def _envelope(series: list[Tested], envelope: Envelope | None, effective: bool) -> Figure:
+    prime, failures = "′" * effective, _failures(series, effective)
+    lines = [Series([low], [low + deviator], name, "points", colour) for colour, name, low, deviator in failures]
+    ends = np.array([0.0, 1.0, *(1.15 * low for _, _, low, _ in failures)])
+    ends = np.array([ends.min(), ends.max()])
+    if envelope:
+        slope, intercept = both(envelope.slope, 3), both(abs(envelope.intercept_kpa), 1)
+        sign = "−" if envelope.intercept_kpa < 0 else "+"
+        label = Text(*(f"σ₁{prime} = {n}·σ₃{prime} {sign} {m}" for n, m in zip(slope, intercept, strict=True)))
+        lines.append(Series(ends, envelope.intercept_kpa + envelope.slope * ends, label, "dashed", GREY))
+    plot = Plot(
+        _kpa(f"σ₃{prime}", (ends[0], ends[1])), _kpa(f"σ₁{prime}", (0, None)), lines if len(failures) > 1 else []
+    )
+    return Figure("envelope", Text("Principal stresses at failure", "График σ₁ = f(σ₃) при разрушении"), [plot])
+
+
+def _circles(series: list[Tested], envelope: Envelope | None, effective: bool) -> Figure:
+    prime, failures, turn = "′" * effective, _failures(series, effective), np.linspace(0, math.pi, 91)
+    lines = [
+        Series(low + deviator / 2 * (1 + np.cos(turn)), deviator / 2 * np.sin(turn), name, colour=colour)
+        for colour, name, low, deviator in failures
+    ]
+    left = min([0.0, *(low for _, _, low, _ in failures)])
+    right = 1.05 * max([1.0, *(low + deviator for _, _, low, deviator in failures)])
+    if envelope:
+        phi, c = both(envelope.phi_deg, 0).en, both(envelope.c_kpa, 0).en
+        label = Text(f"φ{prime} = {phi}°, c{prime} = {c} kPa", f"φ{prime} = {phi}°, c{prime} = {c} кПа")
+        ends = np.array([0, right])
+        lines.append(
+            Series(ends, envelope.c_kpa + math.tan(math.radians(envelope.phi_deg)) * ends, label, "dashed", GREY)
+        )
+    plot = Plot(_kpa(f"σ{prime}", (left, right)), _kpa("τ", (0, 0.55 * (right - left))), lines, equal_scales=True)
+    return Figure("mohr", Text("Mohr's circles at failure", "Круги Мора при разрушении"), [plot])
+
+
+def _stiffness(sheet: Sheet, series: list[Tested]) -> Figure:
+    """Up to a little past each range, so that the straight part can be judged by eye."""
+    axial, volume, spans = [], [], []
+    for colour, tested in enumerate(series):
+        curve, moduli = tested.curve, tested.moduli
+        if curve is None:
+            continue
+        rows = settled_rows(curve)
+        stepped = len(rows) < len(curve.strain)
+        rows = rows[: int(np.argmax(curve.sigma1_kpa[rows])) + 1]
+        if moduli and sheet.procedure.purpose == "strength":
+            rows = rows[: max(3, int((curve.strain[rows] <= 4 * moduli.strain[1]).sum()))]
+        sigma1, name = curve.sigma1_kpa[rows], specimen_name(tested.id)
+        axial.append(Series(sigma1, curve.strain[rows], name, "line-points" if stepped else "line", colour))
+        if sheet.scheme == "CD" and curve.volumetric is not None:
+            volume.append(Series(sigma1, curve.volumetric[rows], "", "line-points" if stepped else "line", colour))
+        if moduli:
+            reach = np.array([[1.0, 0.0], [-0.5, 1.5]])  # the line, and half as much again
+            axial.append(Series(reach @ moduli.sigma1_kpa, reach @ moduli.strain, "", "dashed", colour))
+            spans.append(Span(tested.id, "modulus_range", "kPa", *moduli.sigma1_kpa, colour))
+    plots = [Plot(_kpa("σ₁"), Axis(Text("Axial strain ε₁", "Вертикальная деформация ε₁"), inverted=True), axial, spans)]
+    plots += [Plot(_kpa("σ₁"), VOLUME, volume, spans)] if volume else []
+    title = Text(
+        "Strains against σ₁; the moduli are of the shaded ranges", "Графики ε = f(σ₁); выделены участки расчёта модулей"
+    )
+    return Figure("stiffness", title, plots, len(plots))
+
+
+def _drainage(sheet: Sheet, series: list[Tested]) -> Figure:
+    """What the specimen does in shear: change its volume if it is drained, and its pore pressure if not."""
+    drained, lines = sheet.scheme == "CD", []
+    for colour, tested in enumerate(series):
+        if (curve := tested.curve) and (values := curve.volumetric if drained else curve.pore_kpa) is not None:
+            lines.append(Series(curve.strain, values, specimen_name(tested.id), colour=colour))
+    if drained:
+        title = Text("Volume change in shear", "Изменение объёма при нагружении")
+        return Figure("volume", title, [Plot(Axis(STRAIN), VOLUME, lines)])
+    title = Text("Pore pressure in shear", "Поровое давление при нагружении")
+    return Figure("pore-pressure", title, [Plot(Axis(STRAIN), _kpa("u"), lines)])
+
+
+def _consolidation(series: list[Tested]) -> Figure:
+    lines = []
+    for colour, tested in enumerate(series):
+        before = tested.compression
+        if before and before.volumetric is not None and "time" in before.readings and len(before.readings) > 2:
+            hours = (before.readings["time"] - before.readings["time"][0]) / 3600
+            lines.append(Series(hours, before.volumetric, specimen_name(tested.id), colour=colour))
+    plot = Plot(Axis(Text("Time, h", "Время, ч")), VOLUME, lines)
+    return Figure("consolidation", Text("Consolidation", "Предварительное уплотнение"), [plot])

@@ -1,0 +1,102 @@
+"""The journal of appendix 2: each specimen's readings at the standard's times."""
+
+import numpy as np
+
+from soilrig.methods.common import (
+    CM3,
+    KPA,
+    MINUTE,
+    MM,
+    NEWTON,
+    Rows,
+    journal_table,
+    rows_at,
+    specimen_name,
+    spread,
+    steps,
+)
+from soilrig.methods.triaxial import settings, tables
+from soilrig.methods.triaxial.reduction import Compression, Curve
+from soilrig.methods.triaxial.sheet import Sheet
+from soilrig.methods.triaxial.specimens import Tested
+from soilrig.readings import Floats, Readings
+from soilrig.results import Heading, Table
+from soilrig.text import Text
+
+MOST_ROWS = 300  # beyond this, a file that was read far more often than the standard asks is thinned
+
+TIME = Heading(Text("Time", "Время"), MINUTE, 2)
+CELL = Heading("σ₃", KPA, 1)
+PORE = Heading("u", KPA, 1)
+GAUGE = Heading(Text("Gauge", "Отсчёт h"), MM, 3)
+VOLUME = Heading(Text("Volume", "Отсчёт V"), CM3, 3)
+STRAIN = Heading("ε₁", "", 4)
+VOLUMETRIC = Heading("εv", "", 4)
+
+
+def journal(sheet: Sheet, tested: Tested) -> list[Table]:
+    made, name = [], specimen_name(tested.id)
+    if tested.compression and len(tested.compression.readings) > 2:
+        stage = ("cell pressure", "обжатие") if sheet.scheme == "UU" else ("consolidation", "уплотнение")
+        made.append(_before(sheet, Text(f"{name.en}: {stage[0]}", f"{name.ru}: {stage[1]}"), tested.compression))
+    if tested.curve:
+        made.append(_shear(sheet, Text(f"{name.en}: shear", f"{name.ru}: нагружение"), tested, tested.curve))
+    return made
+
+
+def _scheduled(readings: Readings, schedule: tables.Schedule, keep: list[int]) -> Rows:
+    """The schedule's rows of each step. A step's first row is the last of the one before, and is not repeated."""
+    if "time" not in readings:
+        return spread(np.arange(len(readings)), keep, MOST_ROWS)
+    runs = steps(readings)
+    runs = runs if len(runs) <= MOST_ROWS else [slice(0, len(readings))]
+    rows = [run.start + rows_at(readings["time"][run], *schedule)[run.stop - run.start > 1 :] for run in runs]
+    return spread(np.concatenate(([0], *rows)), keep, MOST_ROWS)
+
+
+def _minutes(readings: Readings) -> Floats | None:
+    return (readings["time"] - readings["time"][0]) / 60 if "time" in readings else None
+
+
+def _if_any(correction: Floats | None) -> Floats | None:
+    return correction if correction is not None and correction.any() else None
+
+
+def _before(sheet: Sheet, title: Text, before: Compression) -> Table:
+    readings, get = before.readings, before.readings.columns.get
+    schedule = (
+        tables.Schedule((), tables.MINUTE) if sheet.scheme == "UU" else settings.timing(sheet).consolidation_readings
+    )
+    columns = [
+        (TIME, _minutes(readings)),
+        (CELL, get("cell_pressure")),
+        (PORE, get("pore_pressure")),
+        (GAUGE, get("axial_displacement")),
+        (STRAIN, before.strain),
+        (VOLUME, None if before.volumetric is None else get("volume_change")),
+        (VOLUMETRIC, before.volumetric),
+        (Heading("T", "°C", 1), get("temperature")),
+    ]
+    return journal_table(title, _scheduled(readings, schedule, []), columns)
+
+
+def _shear(sheet: Sheet, title: Text, tested: Tested, curve: Curve) -> Table:
+    readings, get, drained = curve.readings, curve.readings.columns.get, sheet.scheme == "CD"
+    schedule = tables.Schedule((), settings.shearing(sheet).reading_s)
+    if sheet.procedure.purpose == "stiffness":
+        schedule = settings.timing(sheet).stiffness_readings
+    peak = tested.failure and tested.failure.peak
+    columns = [
+        (TIME, _minutes(readings)),
+        (CELL, curve.cell_kpa),
+        (Heading("F", NEWTON, 1), get("axial_force")),
+        (Heading("σ₁", KPA, 1), curve.sigma1_kpa),
+        (PORE, curve.pore_kpa),
+        (GAUGE, get("axial_displacement", get("vertical_displacement"))),
+        (Heading(Text("Corr.", "Поправка"), MM, 3), _if_any(curve.frame_mm)),
+        (STRAIN, curve.strain),
+        (VOLUME, get("volume_change") if drained else None),
+        (Heading(Text("Corr.", "Поправка"), CM3, 3), _if_any(curve.cell_cm3)),
+        (VOLUMETRIC, curve.volumetric if drained else None),
+    ]
+    return journal_table(title, _scheduled(readings, schedule, [peak.row] if peak else []), columns)

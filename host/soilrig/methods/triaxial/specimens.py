@@ -1,0 +1,220 @@
+"""One specimen's results, and what is worth a warning in them."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from soilrig.methods.common import about, steps
+from soilrig.methods.common_apparatus import Corrections
+from soilrig.methods.common_log import logged_deviations
+from soilrig.methods.summaries import warn
+from soilrig.methods.triaxial import reduction, settings, stiffness, strength, tables
+from soilrig.methods.triaxial.sheet import Sheet, Specimen
+from soilrig.readers import load_readings
+from soilrig.readings import Readings
+from soilrig.reports.numbers import both
+from soilrig.results import Deviation, Notice, Result
+
+UNDRAINED_SHARE = 0.1  # of σ3: a drained test whose pore pressure moves by more was too fast
+NU_RANGE = (-0.005, 0.505)
+
+
+@dataclass
+class Tested:
+    specimen: Specimen
+    compression: reduction.Compression | None = None
+    curve: reduction.Curve | None = None
+    failure: strength.Failure | None = None
+    moduli: stiffness.Stiffness | None = None
+    bulk_kpa: float | None = None
+
+    @property
+    def id(self) -> str:
+        return self.specimen.id
+
+
+def work_out(sheet: Sheet, specimen: Specimen, result: Result) -> Tested:
+    """Adds the specimen's warnings, deviations and readings to the result."""
+    tested = Tested(specimen)
+    for deviation in settings.size_deviations(sheet, specimen):
+        result.deviations.append(deviation)
+        result.warnings.append(Notice("specimen-size", deviation.message))
+    if specimen.typed:
+        tested.failure = strength.typed_failure(sheet, specimen)
+    elif (readings := load_readings(sheet, specimen)) is None:
+        warn(result, specimen.id, "no-readings", "it has not been tested yet.", "ещё не испытан.")
+    else:
+        _from_readings(sheet, tested, readings, result)
+    if (lowest_kpa := _lowest_effective_kpa(tested)) < 0:
+        shown = both(lowest_kpa, 1)
+        en = f"σ3 − u falls to {shown.en} kPa, which soil cannot bear; check the transducers' zeros."
+        ru = f"σ3 − u снижается до {shown.ru} кПа, что для грунта невозможно; проверьте нули датчиков давления."
+        warn(result, specimen.id, "negative-effective-stress", en, ru)
+    return tested
+
+
+def _from_readings(sheet: Sheet, tested: Tested, readings: Readings, result: Result) -> None:
+    corrections = Corrections.of(sheet.apparatus, readings)
+    result.readings[tested.id] = _with_running_steps(corrections.for_export(readings))
+    result.choices.append(corrections.describe())
+    result.deviations += logged_deviations(readings) + _temperature_deviations(sheet, tested.id, readings)
+    tested.compression, tested.curve = reduction.reduce(sheet, tested.specimen, readings)
+    tested.bulk_kpa = stiffness.bulk_modulus_kpa(tested.compression)
+    if tested.curve is None:
+        warn(result, tested.id, "no-shear", "there are no readings of shear.", "нет отсчётов этапа нагружения.")
+        return
+    tested.failure = strength.find_failure(sheet, tested.curve)
+    tested.moduli = stiffness.find_stiffness(
+        tested.curve, tested.failure, tested.specimen.modulus_range, tested.bulk_kpa
+    )
+    _warn_of_curve(sheet, tested, tested.curve, result)
+    _warn_of_moduli(sheet, tested, tested.curve, result)
+    # A board's test that ended before failure says nothing of strength; a typed journal often stops at failure.
+    if tested.failure and not tested.failure.reached and (sheet.procedure.purpose == "stiffness" or "seq" in readings):
+        tested.failure = None
+
+
+def _with_running_steps(readings: Readings) -> Readings:
+    """Steps numbered on through stages of one name, so that an exported file tells them all apart."""
+    if readings.log is None or readings.stage is None or "step" not in readings:
+        return readings
+    numbers, count = np.zeros(len(readings)), 0
+    for run in steps(readings):
+        count = count + 1 if run.start and readings.stage[run.start] == readings.stage[run.start - 1] else 0
+        numbers[run] = count
+    return replace(readings, columns=readings.columns | {"step": numbers})
+
+
+def _lowest_effective_kpa(tested: Tested) -> float:
+    """Up to failure. A transducer's noise about zero is not counted."""
+    if tested.curve is not None and tested.curve.pore_kpa is not None and tested.failure and tested.failure.peak:
+        lowest = float(tested.curve.effective_cell_kpa[: tested.failure.peak.row + 1].min())
+        return lowest if lowest < -0.5 else 0.0
+    return tested.failure.sigma3_kpa(True) if tested.failure and tested.curve is None else 0.0
+
+
+def temperature_swing_c(sheet: Sheet, readings: Readings) -> float | None:
+    """Over the stages in which volume is measured (note to table 3)."""
+    if sheet.scheme == "UU" or "temperature" not in readings:
+        return None
+    before, shear = reduction.split(readings)
+    degrees = np.concatenate([part["temperature"] for part in ((before, shear) if sheet.scheme == "CD" else (before,))])
+    degrees = degrees[np.isfinite(degrees)]
+    if len(degrees) < 2:
+        return None
+    # A single stray reading is no swing.
+    return max(0.0, float(np.minimum(degrees[1:], degrees[:-1]).max() - np.maximum(degrees[1:], degrees[:-1]).min()))
+
+
+def _temperature_deviations(sheet: Sheet, specimen_id: str, readings: Readings) -> list[Deviation]:
+    swing_c = temperature_swing_c(sheet, readings)
+    if swing_c is None or swing_c <= tables.TEMPERATURE_SWING_C:
+        return []
+    en = f"the temperature varied by {both(swing_c, 1).en} °C while volume was measured; 1 °C is allowed."
+    ru = f"при измерении объёма температура менялась на {both(swing_c, 1).ru} °C; допускается 1 °C."
+    return [Deviation("4.2.3", about(specimen_id, en, ru))]
+
+
+def _warn_of_curve(sheet: Sheet, tested: Tested, curve: reduction.Curve, result: Result) -> None:
+    failure, last = tested.failure, both(float(curve.strain[-1]), 3)
+    moved_kpa = 0.0
+    if sheet.scheme == "CD" and failure and failure.pore_kpa is not None:
+        moved_kpa = abs(failure.pore_kpa - failure.first_pore_kpa)
+    cases = (
+        (
+            failure is None,
+            "no-failure",
+            "it bore no load within the strain limit; check the signs and units of force and displacement.",
+            "до предельной деформации образец не воспринял нагрузки; проверьте знаки и единицы силы и перемещения.",
+        ),
+        (
+            failure and not failure.reached and sheet.procedure.purpose == "strength",
+            "no-failure",
+            f"the readings end at ε1 = {last.en} with the stress still rising, so its strength is higher.",
+            f"отсчёты кончаются при ε1 = {last.ru}, когда напряжение ещё растёт; прочность выше достигнутой.",
+        ),
+        (
+            curve.volumetric is None,
+            "no-volume",
+            "there are no volume readings, so the area is that of an undrained test, and ν and G are not known.",
+            "нет отсчётов объёма: площадь вычислена как для недренированного испытания, ν и G не определены.",
+        ),
+        (
+            curve.spikes,
+            "spikes",
+            f"single readings that jumped out and back were replaced by their neighbours' mean ({curve.spikes}).",
+            f"одиночные выбросы заменены средним соседних отсчётов ({curve.spikes}).",
+        ),
+        (
+            failure and moved_kpa > max(1.0, UNDRAINED_SHARE * (failure.first_cell_kpa - failure.first_pore_kpa)),
+            "not-drained",
+            f"pore pressure had moved by {both(moved_kpa, 0).en} kPa at failure; shear this soil more slowly.",
+            f"к разрушению поровое давление изменилось на {both(moved_kpa, 0).ru} кПа; уменьшите скорость нагружения.",
+        ),
+    )
+    for holds, code, en, ru in cases:
+        if holds:
+            warn(result, tested.id, code, en, ru)
+
+
+def _warn_of_moduli(sheet: Sheet, tested: Tested, curve: reduction.Curve, result: Result) -> None:
+    moduli = tested.moduli
+    if moduli is None and tested.specimen.modulus_range:
+        low, high = both(float(curve.sigma1_kpa[0]), 0), both(float(curve.sigma1_kpa.max()), 0)
+        en = f"modulus_range is not on the rising curve, where σ1 runs from {low.en} to {high.en} kPa; correct it."
+        ru = f"modulus_range вне восходящей ветви, где σ1 меняется от {low.ru} до {high.ru} кПа; исправьте участок."
+        warn(result, tested.id, "empty-range", en, ru)
+    elif moduli is None:
+        en = "the curve has no straight part, so there are no moduli; name a modulus_range to have them."
+        ru = "на графике нет линейного участка, модули не определены; задайте участок ключом modulus_range."
+        warn(result, tested.id, "no-straight-part", en, ru)
+    elif moduli.path == stiffness.CONSTANT_MEAN:
+        en, ru = "E and ν need a consolidation stage, for K.", "Для E и ν нужен этап уплотнения, дающий K."
+        if moduli.e_kpa is not None:
+            en, ru = "E and ν are from G and the K of consolidation.", "E и ν найдены по G и по K этапа уплотнения."
+        en = f"at constant mean stress, shear measures only G. {en}"
+        ru = f"при постоянном среднем напряжении нагружение даёт только G. {ru}"
+        warn(result, tested.id, "constant-mean-stress", en, ru)
+    if moduli and moduli.nu is not None and sheet.scheme == "CD" and not NU_RANGE[0] < moduli.nu < NU_RANGE[1]:
+        nu = both(moduli.nu, 2)
+        en = f"ν = {nu.en} is outside 0 to 0.5; check the range, and the sign and unit of volume."
+        ru = f"ν = {nu.ru} вне пределов от 0 до 0,5; проверьте участок, знак и единицы объёма."
+        warn(result, tested.id, "poisson-ratio", en, ru)
+
+
+def values(sheet: Sheet, tested: Tested) -> dict[str, Any]:
+    """The specimen's part of the JSON. What is not known is left out."""
+    found: dict[str, Any] = {"id": tested.id}
+    if curve := tested.curve:
+        found |= {
+            "cell_pressure_kPa": curve.cell_kpa[0],
+            "height_mm": curve.height_mm,
+            "diameter_mm": curve.diameter_mm,
+        }
+        found["final_volume_cm3"] = curve.volume_cm3
+    if failure := tested.failure:
+        found |= {
+            "cell_pressure_kPa": failure.first_cell_kpa,
+            "sigma3_kPa": failure.cell_kpa,
+            "sigma1_kPa": failure.cell_kpa + failure.deviator_kpa,
+            "deviator_kPa": failure.deviator_kpa,
+            "axial_strain": failure.strain,
+            "cu_kPa": failure.deviator_kpa / 2 if sheet.scheme == "UU" else None,
+        }
+        if failure.pore_kpa is not None:
+            found["pore_pressure_kPa"] = failure.pore_kpa
+            found["sigma3_effective_kPa"] = failure.sigma3_kpa(True)
+            found["sigma1_effective_kPa"] = failure.sigma3_kpa(True) + failure.deviator_kpa
+        if sheet.scheme == "CD" and curve and curve.volumetric is not None and failure.peak:
+            found["volumetric_strain"] = failure.peak.of(curve.volumetric)
+    if moduli := tested.moduli:
+        found |= {"modulus_range_kPa": list(moduli.sigma1_kpa), "path": moduli.path}
+        found |= {"E_MPa": _mpa(moduli.e_kpa), "G_MPa": _mpa(moduli.g_kpa)}
+        found["nu"] = moduli.nu if sheet.scheme == "CD" else None
+    found["K_MPa"] = _mpa(tested.bulk_kpa)
+    return {key: value for key, value in found.items() if value is not None}
+
+
+def _mpa(kilopascals: float | None) -> float | None:
+    return None if kilopascals is None else kilopascals / 1000
