@@ -1,12 +1,26 @@
 """Bulk solids in a Jenike shear cell, by part 1 of the TsNIIpromzdaniy guide of 1978."""
 
+from typing import TYPE_CHECKING
+
 from soilrig.methods.base import Method
+from soilrig.methods.bulk_shear.auditing import audit
+from soilrig.methods.bulk_shear.planning import plan
 from soilrig.methods.bulk_shear.processing import process
 from soilrig.methods.bulk_shear.series import walk_series
 from soilrig.methods.bulk_shear.sheet import Sheet
 from soilrig.methods.bulk_shear.templates import TEMPLATES, template
 from soilrig.methods.bulk_shear.words import GUIDE
 from soilrig.text import Text
+
+if TYPE_CHECKING:
+    from soilrig.sim.plant import Bench
+
+
+def _simulate(sheet: Sheet) -> "Bench":
+    from soilrig.methods.bulk_shear.sim import bench
+
+    return bench(sheet)
+
 
 METHOD = Method(
     name="bulk-shear",
@@ -16,5 +30,8 @@ METHOD = Method(
     template=template,
     process=process,
     schemes=tuple(TEMPLATES),
+    plan=plan,
+    simulate=_simulate,
+    audit=audit,
     series=walk_series,
 )

@@ -10,11 +10,10 @@ from soilrig.results import Deviation
 from soilrig.text import Text
 from soilrig.units import KGF_N
 
-RATE_MM_MIN = (1.0, 2.0)
 _ROUNDING = 1e-3
 # The clause, what is limited, its unit, and its least and most.
 LIMITS: dict[str, tuple[str, Text, Text | str, float | None, float | None]] = {
-    "rate": ("1.4", Text("Shear rate", "Скорость сдвига"), MM_MIN, *RATE_MM_MIN),
+    "rate": ("1.4", Text("Shear rate", "Скорость сдвига"), MM_MIN, 1, 2),
     "diameter": ("1.4", Text("Cell diameter", "Диаметр срезывателя"), MM, 90, 110),
     "grain": ("1.5", Text("Largest grain", "Наибольший размер частиц"), MM, None, 3),
     "stress": ("1.1", Text("Preshear stress", "Уплотняющее давление"), KPA, None, 10 * KGF_N),

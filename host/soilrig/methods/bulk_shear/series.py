@@ -223,13 +223,15 @@ class Survey:
     ) -> YieldLocus:
         pairs = [(trial, trial.preshear, trial.shear) for trial in trials if trial.preshear and trial.shear]
         preshears = [preshear for _, preshear, _ in pairs]
-        shears = []
+        repeats = defaultdict(list)
         for trial, preshear, shear in pairs:
             if self.sheet.processing.prorate:
                 usual = instant.preshear if instant and instant.preshear else mean_point(preshears)
                 shear = Point(shear.normal_n, shear.shear_n * usual.ratio / preshear.ratio)
                 self.prorated[trial.specimen.id] = shear.shear_n
-            shears.append(shear)
+            repeats[trial.specimen.shear_load].append(shear)
+        # Repeats are of one point even where an axis let their loads drift apart.
+        shears = [mean_point(points) for points in repeats.values() for _ in points]
         return time_locus(instant, rest_s, shears) if instant and rest_s else instant_locus(load_n, preshears, shears)
 
     def _note(self, code: str, words: Text) -> Text:

@@ -87,6 +87,7 @@ class Apparatus(base.Apparatus):
     smallest_weight: Mass = 10.0
     carriage_friction: Friction | None = None
     travel: Size = 8.0
+    clearance: Size = 5.0  # how far the axis lifts off a finished specimen
 
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:

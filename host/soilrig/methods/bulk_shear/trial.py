@@ -77,10 +77,14 @@ def stage_runs(readings: Readings, log: Provenance, name: str) -> list[tuple[int
     return runs
 
 
+def started_at(log: Provenance) -> datetime:
+    return datetime.fromisoformat(log.started).astimezone()
+
+
 def ended_at(readings: Readings, log: Provenance) -> datetime:
     """When a logged test ended, by the host's clock."""
     lasted_s = float(readings["time"][-1]) if len(readings) else 0.0
-    return datetime.fromisoformat(log.started).astimezone() + timedelta(seconds=lasted_s)
+    return started_at(log) + timedelta(seconds=lasted_s)
 
 
 def _read_log(trial: Trial, sheet: Sheet, log: Provenance) -> None:
@@ -113,7 +117,7 @@ def _read_stage(trial: Trial, sheet: Sheet, log: Provenance, place: int, rows: R
     if stage["name"] == "shear":
         at = int(np.argmax(smooth_n))
         trial.peak_row = int(rows[at])
-        trial.shear = Point(_normal_n(trial, sheet, log, place, rows[max(0, at - 2) : at + 3]), float(smooth_n[at]))
+        trial.shear = Point(_normal_n(trial, sheet, log, place, rows[max(0, at - 1) : at + 2]), float(smooth_n[at]))
         return
     span_mm = next(rule["span"] for rule in stage["end"] if "span" in rule) / 1e6
     last = ~(slip_mm[rows] < np.nanmax(slip_mm[rows]) - span_mm / 2)

@@ -98,7 +98,7 @@ def _extrapolations(state: State, crossing: Crossing) -> Iterator[Text]:
     elif held:
         yield phrase(
             "σ1 = {} is outside the range measured for {}, so the nearest value is taken; measure at that stress.",
-            "σ1 = {} вне диапазона измерений для {}, и взято ближайшее значение; выполните измерение при этом давлении.",
+            "σ1 = {} вне диапазона измерений для {}, и взято ближайшее значение; повторите их при этом давлении.",
             stress,
             symbols,
         )

@@ -180,8 +180,9 @@ def _never_meets(function: FlowFunction) -> Refusal:
         "the flow function (b = {}) never meets the flow-factor line from above: {}. Formula 8 needs b well above 1: "
         "check it with loci at higher and lower loads. If the solid has no cohesion, size the outlet by [lumps] with "
         'fines = "0 %"; if it is this strong, dry it, store it for less time, or discharge it by force',
-        "функция истечения (b = {}) не пересекает линию коэффициента истечения сверху вниз: {}. Для формулы (8) b должно "
-        "быть заметно больше 1: проверьте его по линиям ПТ при больших и меньших нагрузках. Для несвязного материала "
+        "функция истечения (b = {}) не пересекает линию коэффициента истечения сверху вниз: {}. "
+        "Для формулы (8) b должно быть заметно больше 1: проверьте его по линиям ПТ при больших и меньших нагрузках. "
+        "Для несвязного материала "
         'назначьте отверстие по [lumps] с fines = "0 %"; столь прочный материал подсушите, сократите срок хранения '
         "или примените принудительную выгрузку",
         both(function.b, 2),

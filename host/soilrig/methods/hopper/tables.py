@@ -146,8 +146,8 @@ def _rules(sheet: Sheet, hoppers: Sequence[Hopper]) -> Table:
             )
             rules.append(
                 phrase(
-                    "A belt or apron feeder must draw along the whole {} of the slot: keep the outlet at least {} above "
-                    "it (10 % of the length, and 1.5 times the largest lump).",
+                    "A belt or apron feeder must draw along the whole {} of the slot: keep the outlet at least {} "
+                    "above it (10 % of the length, and 1.5 times the largest lump).",
                     "Ленточный или пластинчатый питатель должен забирать материал по всей длине отверстия {}: поднять "
                     "отверстие над ним не менее чем на {} (10 % длины и 1,5 размера наибольшего куска).",
                     centimetres(hopper.size.length),

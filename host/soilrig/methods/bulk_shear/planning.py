@@ -1,0 +1,168 @@
+"""A specimen's programme: preshear and shear, with or without a rest; or slides on a wall sample."""
+
+from collections.abc import Iterator
+
+from soilcore.programme import VERSION
+from soilrig.errors import SoilrigError
+from soilrig.methods.bulk_shear import limits, prompts
+from soilrig.methods.bulk_shear.loading import Axis, Weights, mass_words
+from soilrig.methods.bulk_shear.sheet import N_PER_G, Half, Sheet, Specimen
+from soilrig.methods.bulk_shear.stages import FINISH, Script
+from soilrig.methods.bulk_shear.words import kgf, phrase
+from soilrig.planning import mn, specimen_block
+from soilrig.plans import Plan
+from soilrig.reports.numbers import duration
+from soilrig.rig import RigInfo
+from soilrig.text import Text
+
+PRESHEAR_TRAVEL = 0.75  # of the ring's; the rest is kept for the shear
+SLIDE_MM = 2.0  # allowed for each load on a wall
+_FILL = Text("Fill", "Засыпка")
+
+
+def plan(sheet: Sheet, specimen: Specimen, rig: RigInfo) -> Plan:
+    cell, script = sheet.apparatus, Script(sheet, rig)
+    by_axis = cell.loading == "axis" or (cell.loading is None and rig.has("axial"))
+    tare_n = _tare_n(sheet, by_axis)
+    loading = Axis(script, tare_n) if by_axis else Weights(script, tare_n)
+    _check_loads(sheet, specimen, rig, loading)
+    travel_mm = max(cell.travel, SLIDE_MM * len(specimen.wall_loads))
+    if specimen.wall_loads:
+        _wall(script, loading, specimen, travel_mm)
+    else:
+        _cell(script, loading, specimen)
+    script.held = {}
+    script.relieve(specimen.shear_load or min(specimen.wall_loads), id=FINISH, safe=True)
+    loading.remove()
+    script.withdraw(max(cell.travel, travel_mm / 2))
+    if isinstance(specimen, Half) and specimen.before_rest:
+        _set_aside(script, specimen, tare_n)
+    friction = None if cell.carriage_friction is None else mn(cell.carriage_friction)
+    programme = {
+        "version": VERSION,
+        "id": specimen.id,
+        "specimen": specimen_block(
+            rig, cell.diameter_mm, cell.height_mm, dead_load=mn(tare_n), carriage_friction=friction
+        ),
+        "resume": sheet.procedure.resume_after_power_cut,
+        "stages": script.stages,
+    }
+    return Plan(specimen.id, programme, script.steps, script.prompts, limits.of_apparatus(sheet))
+
+
+def _cell(script: Script, loading: Axis | Weights, specimen: Specimen) -> None:
+    preshear_n, shear_n, rest_n = specimen.preshear_load or 0, specimen.shear_load or 0, specimen.rest_load or 0
+    travel_mm = script.sheet.apparatus.travel
+    if isinstance(specimen, Half) and not specimen.before_rest:
+        request = phrase(
+            "Take the load off specimen {}, which has rested {}, and clamp its cell on the rig without jolting it.",
+            "Разгрузите образец {}, выдержанный {}, и без толчков закрепите его срезыватель на приборе.",
+            specimen.id,
+            duration(specimen.rest or 0),
+        )
+        word = prompts.word("return", mn(preshear_n), mn(rest_n), specimen.rest or 0)
+        script.ask("return", word, Text("Put back", "Возврат на прибор"), request, "1.27", 60)
+        travel_mm /= 2
+    else:
+        request = Text(
+            "Set the upper ring 2 to 4 mm towards the shear drive, add the mould ring, fill the cell with fresh "
+            "material, level it, and put the smooth lid on.",
+            "Сместите верхнюю обойму на 2–4 мм к приводу сдвига, поставьте дополнительную обойму, засыпьте свежий "
+            "материал, разровняйте его и поставьте гладкий штамп.",
+        )
+        script.ask("fill", "fill", _FILL, request, "1.9", 120)
+        loading.prepare(preshear_n)
+        loading.apply(preshear_n)
+        script.shear("preshear", preshear_n, PRESHEAR_TRAVEL * travel_mm)
+        if isinstance(specimen, Half):
+            return
+        script.relieve(shear_n)
+        if specimen.rest:
+            loading.apply(rest_n)
+            script.rest(rest_n, specimen.rest)
+    loading.apply(shear_n)
+    script.shear("shear", shear_n, travel_mm)
+
+
+def _set_aside(script: Script, specimen: Specimen, tare_n: float) -> None:
+    rest_n = specimen.rest_load or 0
+    own_n = tare_n - N_PER_G * (script.sheet.apparatus.hanger or 0)
+    request = phrase(
+        "Move the cell to the bench, label it {}, and put {} on its lid, any hanger included, to make V1 = {}. "
+        "Seal it against drying, and leave it for {}.",
+        "Перенесите срезыватель на стол, подпишите его {} и нагрузите штамп массой {}, считая траверсу, до V1 = {}. "
+        "Защитите образец от высыхания и оставьте на {}.",
+        specimen.id.rpartition("-")[0],
+        mass_words((rest_n - own_n) / N_PER_G),
+        kgf(rest_n),
+        duration(specimen.rest or 0),
+    )
+    script.ask("set-aside", "aside", Text("Set aside", "На выдержку"), request, "1.26", 60)
+
+
+def _wall(script: Script, loading: Axis | Weights, specimen: Specimen, travel_mm: float) -> None:
+    request = Text(
+        "Clamp the wall sample in place of the lower ring, stand the upper ring on it, fill it with fresh material, "
+        "and put the lid on.",
+        "Закрепите образец стенки вместо нижней обоймы, поставьте на него верхнюю обойму, засыпьте свежий материал "
+        "и поставьте штамп.",
+    )
+    script.ask("fill", "wall", _FILL, request, "1.21", 120)
+    for place, load_n in enumerate(sorted(set(specimen.wall_loads), reverse=True)):
+        if place:
+            script.relieve(load_n)
+        loading.apply(load_n)
+        script.shear("slide", load_n, travel_mm)
+
+
+def _tare_n(sheet: Sheet, by_axis: bool) -> float:
+    if sheet.tare_n is None or (not by_axis and sheet.apparatus.hanger is None):
+        keys = "lid, ring, material" + ("" if by_axis else ", hanger")
+        raise SoilrigError(
+            f"{sheet.path}: the normal load includes what lies on the shear plane (1.10); "
+            f'in [apparatus], give the masses {keys}, such as lid = "120 g"',
+            f"{sheet.path}: в вертикальную нагрузку входит всё, что лежит выше плоскости среза (п. 1.10); "
+            f'задайте в [apparatus] массы {keys}, например lid = "120 g"',
+        )
+    return sheet.tare_n
+
+
+def _loads(sheet: Sheet, specimen: Specimen) -> Iterator[tuple[str, float]]:
+    """The whole sheet's, so that a series is refused before its first specimen and not half way."""
+    for number, locus in enumerate(sheet.locus, 1):
+        if locus.load:
+            yield f"[[locus]] {number}: load", locus.load
+            yield f"[[locus]] {number}: shear_loads", locus.loads_n[-1]
+    yield from (("wall.loads", load_n) for load_n in sheet.wall.loads)
+    rest_n = None if isinstance(specimen, Half) else specimen.rest_load
+    own = (specimen.preshear_load, specimen.shear_load, rest_n, *specimen.wall_loads)
+    yield from ((specimen.id, load_n) for load_n in own if load_n)
+
+
+def _check_loads(sheet: Sheet, specimen: Specimen, rig: RigInfo, loading: Axis | Weights) -> None:
+    sensors = rig.config["sensors"]
+    # The shear force is about as large as the normal load.
+    bearing = ["axial_force", "shear_force"] if isinstance(loading, Axis) else ["shear_force"]
+    for key, load_n in _loads(sheet, specimen):
+        if load_n < loading.least_n - N_PER_G / 2:
+            words = phrase(
+                "{} is less than the least load that this cell can have, {}, with its lid, ring and material; "
+                "raise it, or use lighter parts",
+                "{} меньше наименьшей возможной нагрузки {} от штампа, обоймы и материала; увеличьте нагрузку "
+                "или возьмите более лёгкие детали",
+                kgf(load_n),
+                kgf(loading.least_n),
+            )
+            raise SoilrigError(*phrase("{}: {}: {}", "{}: {}: {}", str(sheet.path), key, words))
+        for name in bearing:
+            most_n = sensors.get(name, {}).get("max", float("inf")) / 1000
+            if load_n > most_n and (name == "axial_force" or load_n != specimen.rest_load):
+                words = phrase(
+                    "{} is beyond the {} of the sensor {} on the rig {}; lower it, or use another rig",
+                    "{} превышает предел {} датчика {} установки {}; уменьшите нагрузку или смените установку",
+                    kgf(load_n),
+                    kgf(most_n),
+                    name,
+                    rig.name,
+                )
+                raise SoilrigError(*phrase("{}: {}: {}", "{}: {}: {}", str(sheet.path), key, words))
