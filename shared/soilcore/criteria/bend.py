@@ -1,15 +1,16 @@
 """`bend`, for `until`: the curve of each step's last rate against its load has a straight part, and has left it."""
 
 from soilcore.criteria import Criterion, Despiker, positive
-from soilcore.criteria.steady import Trace
+from soilcore.window import Window
 from soilcore.formulas.creep import straight_start
-from soilcore.formulas.integers import Line
+from soilcore.formulas.integer_fit import Line
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 _MOST_STEPS = 32
+_PARTS = 12
 
 
 class Rule(Criterion):
@@ -23,18 +24,27 @@ class Rule(Criterion):
         self._counts = (0, 0)
         self._load_despiker = Despiker()
         self._load = 0
-        self.gap()
+        self._past = Window(self._window, _PARTS)
+
+    def interval(self) -> int:
+        return self._past.width
 
     def gap(self) -> None:
-        self._trace = Trace(self._window, 1)
+        self._past.clear()
+
+    def memory(self) -> "Any":
+        return [self._loads[:], self._rates[:]]
+
+    def recall(self, memory: "Any") -> None:
+        self._loads, self._rates = list(memory[0]), list(memory[1])
 
     def feed(self, t: int, values: "dict[str, int]") -> bool:
-        self._trace.add(t, values[self._signal])
+        self._past.add(t, values[self._signal])
         self._load = self._load_despiker.feed(values[self._along]) or 0
         return False
 
     def next_step(self) -> bool:
-        times, values = self._trace.times, self._trace.values
+        times, values = [point[0] for point in self._past.points], [point[1] for point in self._past.points]
         self.gap()
         # A step cut short is all transient, and gives no point.
         if len(times) < 3 or 2 * (times[-1] - times[0]) < self._window or len(self._loads) >= _MOST_STEPS:

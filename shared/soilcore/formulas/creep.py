@@ -1,22 +1,22 @@
 """Damped and undamped creep, and the rheological curve (GOST 12248.9-2020, 8.2.9 and 8.3)."""
 
-from soilcore.criteria import MILLION
-from soilcore.formulas.integers import Line
+from soilcore.integers import MILLION
+from soilcore.formulas.integer_fit import Line
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
 
-def last_growths(times: "Sequence[int]", values: "Sequence[int]", window: int) -> "list[int] | None":
-    """The growth per `window` in the last three intervals between readings that are about that long, or longer."""
+def last_growths(points: "Sequence[tuple[int, int]]", window: int) -> "list[int] | None":
+    """The growth per `window` in the last three intervals between (time, value) points that are about that long, or longer."""
     growths: list[int] = []
-    end = len(times) - 1
+    end = len(points) - 1
     shortest = window - window // 16
     for row in range(end - 1, -1, -1):
-        span = times[end] - times[row]
+        span = points[end][0] - points[row][0]
         if span >= shortest:
-            growths.insert(0, (values[end] - values[row]) * window // span)
+            growths.insert(0, (points[end][1] - points[row][1]) * window // span)
             end = row
             if len(growths) == 3:
                 return growths

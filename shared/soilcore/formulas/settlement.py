@@ -3,7 +3,7 @@
 Times are in ms since the load went on, and x is √(100 t).
 """
 
-from soilcore.formulas.integers import Line, root
+from soilcore.formulas.integer_fit import Line, root
 
 # The straight part lies between these hundredths of the abscissa at t90: from 15 % to 55 % of consolidation.
 _STRAIGHT_FROM, _STRAIGHT_TO, _SPARSE_TO = 14, 54, 68

@@ -1,4 +1,4 @@
-"""Arithmetic for decisions, which are made in integers."""
+"""A square root and least squares in integers, for criteria."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
