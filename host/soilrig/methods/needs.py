@@ -3,15 +3,26 @@
 from soilrig.errors import SoilrigError
 from soilrig.readings import Readings
 from soilrig.sheet.base import Sheet, Specimen
+from soilrig.sheet.messages import refusal
+from soilrig.text import Text
+
+_PLAUSIBLE_MM = (1, 2000)
+
+
+def refuse(sheet: Sheet, specimen: Specimen | None, key: str, en: str, ru: str) -> SoilrigError:
+    """An error at a specimen's key; or, with no specimen, at a dotted key of the sheet."""
+    ids = [other.id for other in sheet.specimen]
+    place = ("specimen", ids.index(specimen.id), key) if specimen and specimen.id in ids else tuple(key.split("."))
+    return refusal(sheet.path, sheet.source, place, Text(en, ru))
 
 
 def size_mm(sheet: Sheet, specimen: Specimen, key: str) -> float:
     size: float | None = getattr(specimen, key)
     if size is None:
-        raise SoilrigError(
-            f'{sheet.path}: specimen {specimen.id} has no {key}; add it, such as {key} = "71.4 mm"',
-            f'{sheet.path}: у образца {specimen.id} не задан ключ {key}; добавьте его, например {key} = "71.4 mm"',
-        )
+        raise refuse(sheet, specimen, key, "it is needed; add it, with its unit", "не задано; добавьте с единицей")
+    if not _PLAUSIBLE_MM[0] <= size <= _PLAUSIBLE_MM[1]:
+        en, ru = "no specimen is this size; check its unit", "таких образцов не бывает; проверьте единицу измерения"
+        raise refuse(sheet, specimen, key, en, ru)
     return size
 
 

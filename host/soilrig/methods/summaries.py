@@ -1,10 +1,11 @@
 """Warnings about one specimen, and tables made from the values of the JSON."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from soilrig.methods.base import Finding
 from soilrig.methods.common import about
-from soilrig.results import Heading, Notice, Result, Table
+from soilrig.results import Deviation, Heading, Notice, Result, Table
 from soilrig.text import Text
 
 
@@ -20,6 +21,11 @@ def warn_empty_range(result: Result, specimen_id: str, key: str) -> None:
         f"{key} holds too few readings for a line; widen it, or remove it.",
         f"на участке {key} слишком мало отсчётов для построения прямой; расширьте участок или удалите ключ.",
     )
+
+
+def missed(specimen_id: str, findings: Iterable[Finding]) -> list[Deviation]:
+    """The findings that failed, as deviations for the protocol."""
+    return [Deviation(each.clause, about(specimen_id, *each.message)) for each in findings if not each.passed]
 
 
 def note_overrides(result: Result, specimen: Any, keys: Sequence[str]) -> None:

@@ -1,9 +1,9 @@
 """`bend`, for `until`: the curve of each step's last rate against its load has a straight part, and has left it."""
 
 from soilcore.criteria import Criterion, Despiker, positive
-from soilcore.window import Window
 from soilcore.formulas.creep import straight_start
 from soilcore.formulas.integer_fit import Line
+from soilcore.window import Window
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """Damped and undamped creep, and the rheological curve (GOST 12248.9-2020, 8.2.9 and 8.3)."""
 
-from soilcore.integers import MILLION
 from soilcore.formulas.integer_fit import Line
+from soilcore.integers import MILLION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 def last_growths(points: "Sequence[tuple[int, int]]", window: int) -> "list[int] | None":
-    """The growth per `window` in the last three intervals between (time, value) points that are about that long, or longer."""
+    """The growth per `window` in the last three intervals of about that length, or more, between (t, value)."""
     growths: list[int] = []
     end = len(points) - 1
     shortest = window - window // 16

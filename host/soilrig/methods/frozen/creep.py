@@ -182,14 +182,13 @@ def _viscosity(result: Result, test: Stepped, values: dict[str, Any]) -> None:
 def _steady_rate(result: Result, test: Stepped, step: Step, row: dict[str, Any]) -> None:
     """(8.6) and (8.7). A step that has come to rest (8.3.4) has a rate of zero, and is not a point of the line."""
     specimen, time_s, mm = test.record.specimen, step.time_s, step.shortening_mm
-    still_mm_s = tables.STILL_MM / tables.STILL_WINDOW_S
     if ends_s := specimen.steady_range.get(step.number):
         if not (straight := rates.over(time_s, mm, ends_s)):
             return warn_empty_range(result, specimen.id, f"steady_range.{step.number}")
     else:
         straight = rates.straight_part(time_s, mm, row["creep"] == "undamped")
     end = straight or rates.over(time_s, mm, (time_s[-1] - tables.STILL_WINDOW_S, time_s[-1]))
-    if end and end.line.slope <= still_mm_s * 1.1:
+    if end and end.line.slope <= tables.FLOWING_MM_S:
         row |= {"creep": "damped", "rate_per_h": 0.0}
     elif straight:
         test.straights[step.number] = straight

@@ -115,8 +115,8 @@ def _common_times_s(steps: Sequence[Step]) -> Floats:
     """The times of 8.2.7 that every step's readings span."""
     if not steps or any(step.time_s[-1] <= 0 for step in steps):
         return np.zeros(0)
-    first_s = max(step.time_s[step.time_s > 0][0] for step in steps) * (1 - _EARLY)
-    last_s = min(step.time_s[-1] for step in steps) * (1 + _EARLY)
+    first_s = max(float(step.time_s[step.time_s > 0][0]) for step in steps) * (1 - _EARLY)
+    last_s = min(float(step.time_s[-1]) for step in steps) * (1 + _EARLY)
     later = np.arange(tables.READ_AT_S[-1] + tables.READ_EVERY_S, min(last_s, 1e8), tables.READ_EVERY_S)
     times: Floats = np.concatenate((tables.READ_AT_S, later)).astype(np.float64)
     return times[(times >= first_s) & (times <= last_s)]

@@ -9,6 +9,7 @@ from soilrig.methods.common import MPA, about, specimen_name
 from soilrig.methods.frozen.creep import Stepped
 from soilrig.methods.frozen.deformability import Fits
 from soilrig.methods.frozen.fast import Crush
+from soilrig.methods.frozen.record import Step
 from soilrig.methods.frozen.tables import HOUR_S
 from soilrig.reports.numbers import amount, both
 from soilrig.results import Axis, Figure, Label, Plot, Series, Span
@@ -45,7 +46,8 @@ def stepped(test: Stepped, values: Mapping[str, Any]) -> Iterator[Figure]:
         plot = Plot(Axis(_STRAIN), Axis(Text("Lateral strain εx", "Относительная поперечная деформация εx")), series)
         yield Figure(f"lateral-{name}", about(name, "lateral expansion ν", "поперечное расширение ν"), [plot])
     if test.record.sheet.scheme == "viscosity":
-        yield Figure(f"rates-{name}", about(name, "the straight parts", "линейные участки ступеней"), [_rates(test)])
+        title = about(name, "the straight part of each step", "линейные участки ступеней")
+        yield Figure(f"rates-{name}", title, [_straight_part(test, step) for step in test.steps], 3)
         if points := [row for row in test.rows if "rate_per_h" in row]:
             title = about(name, "the rheological curve", "реологическая кривая")
             yield Figure(f"rheology-{name}", title, [_rheology(test, points)])
@@ -88,19 +90,16 @@ def _deformability(fits: Fits) -> list[Plot]:
     ]
 
 
-def _rates(test: Stepped) -> Plot:
-    """Every step from its own start, as `steady_range` counts time."""
-    series, spans = [], []
-    for colour, step in enumerate(test.steps):
-        stress = amount(step.stress_kpa / 1000, MPA, 2)
-        series.append(Series(step.time_s / HOUR_S, step.shortening_mm, stress, colour=colour))
-        if straight := test.straights.get(step.number):
-            ends_s = np.array([0, step.time_s[-1]])
-            series.append(Series(ends_s / HOUR_S, straight.line.at(ends_s), "", "dashed", colour))
-            ends_h = straight.low_s / HOUR_S, straight.high_s / HOUR_S
-            spans.append(Span(test.record.specimen.id, f"steady_range.{step.number}", "h", *ends_h, colour))
-    time = Text("Time in the step, h", "Время от начала ступени, ч")
-    return Plot(Axis(time), Axis(Text("Shortening in the step, mm", "Деформация на ступени, мм")), series, spans)
+def _straight_part(test: Stepped, step: Step) -> Plot:
+    """A step from its own start, as `steady_range` counts time."""
+    series = [Series(step.time_s / HOUR_S, step.shortening_mm, amount(step.stress_kpa / 1000, MPA, 2), colour=0)]
+    spans = []
+    if straight := test.straights.get(step.number):
+        ends_s = np.array([0, step.time_s[-1]])
+        series.append(Series(ends_s / HOUR_S, straight.line.at(ends_s), "", "dashed", 1))
+        ends_h = straight.low_s / HOUR_S, straight.high_s / HOUR_S
+        spans.append(Span(test.record.specimen.id, f"steady_range.{step.number}", "h", *ends_h, 1))
+    return Plot(Axis(Text("t, h", "t, ч")), Axis(Text("Δh, mm", "Δh, мм")), series, spans)
 
 
 def _rheology(test: Stepped, points: Sequence[Mapping[str, Any]]) -> Plot:

@@ -8,10 +8,10 @@ import numpy as np
 from soilrig.errors import SoilrigError
 from soilrig.methods.common import MINUTE, MM, MPA, SPECIMEN, about, journal_table, rows_at, spread
 from soilrig.methods.curves import without_spikes
-from soilrig.methods.frozen import creep, fast, figures, procedure, tables
+from soilrig.methods.frozen import audit, creep, fast, figures, procedure, tables
 from soilrig.methods.frozen.record import Record, area_mm2
 from soilrig.methods.frozen.sheet import Sheet, Specimen
-from soilrig.methods.summaries import note_overrides, value_table, warn
+from soilrig.methods.summaries import missed, note_overrides, value_table, warn
 from soilrig.readers import load_readings
 from soilrig.reports.numbers import amount, duration
 from soilrig.results import Deviation, Heading, Notice, Result, Table, Value
@@ -106,6 +106,7 @@ def process(sheet: Sheet) -> Result:
                 result.journal.append(_fast_journal(record, crush))
             else:
                 test = creep.reduce(result, record, values)
+                result.deviations += missed(specimen.id, audit.steps_on(record))
                 result.figures += figures.stepped(test, values)
                 result.tables += _step_tables(test)
                 result.journal += _step_journal(test)

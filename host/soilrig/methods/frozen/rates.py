@@ -47,8 +47,8 @@ def judge(time_s: Floats, mm: Floats, procedure: Procedure) -> Verdict | None:
             growths = [nm(each) for each in (slope * window_s).tolist()]
             met = creep.undamped(growths, nm(max(within_mm, 4 * error_mm)), nm(least_mm + 2 * error_mm))
             return Verdict(met, tuple(each / 1e6 for each in growths), noisy=True)
-    times, values = [ms(t) for t in time_s.tolist()], [nm(d) for d in mm.tolist()]
-    last = creep.last_growths(times, values, ms(window_s))
+    points = [(ms(t), nm(d)) for t, d in zip(time_s.tolist(), mm.tolist(), strict=True)]
+    last = creep.last_growths(points, ms(window_s))
     if last is None:
         return None
     return Verdict(creep.undamped(last, nm(within_mm), nm(least_mm)), tuple(each / 1e6 for each in last))

@@ -72,8 +72,10 @@ class Record:
     def diameters_mm(self) -> Floats:
         """By the gauge, else by (8.5) and never less than at first."""
         if self.widening_mm is not None:
-            return self.diameter_mm + self.widening_mm
-        return self.diameter_mm * widened(self.strain, self.sheet.procedure.widening_slope)
+            gauged: Floats = self.diameter_mm + self.widening_mm
+            return gauged
+        by_formula: Floats = self.diameter_mm * widened(self.strain, self.sheet.procedure.widening_slope)
+        return by_formula
 
     def stress_kpa(self) -> Floats:
         """(8.1). Under the literal rule of 8.2.5 the diameter is that at the last addition of load."""
@@ -81,9 +83,8 @@ class Record:
             return self.readings["axial_stress"]
         diameters_mm = self.diameters_mm()
         if self.sheet.procedure.area_update == "3 %":
-            used_mm = self.diameter_mm
-            for row, now_mm in enumerate(diameters_mm.tolist()):
-                diameters_mm[row] = used_mm = now_mm if now_mm >= used_mm * (1 + tables.AREA_STEP) else used_mm
+            additions = np.floor(np.log(diameters_mm / self.diameter_mm).clip(0) / math.log1p(tables.AREA_STEP))
+            diameters_mm = self.diameter_mm * (1 + tables.AREA_STEP) ** additions
         stress_kpa: Floats = 4000 * self.force_n / (math.pi * diameters_mm**2)
         return stress_kpa
 

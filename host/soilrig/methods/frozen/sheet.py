@@ -84,6 +84,11 @@ class Specimen(base.Specimen):
     steady_range: dict[int, Period] = Field(default_factory=dict)
     straight_range: Annotated[tuple[Stress, Stress], ASCENDING] | None = None
 
+    @property
+    def typed(self) -> bool:
+        """Whether its failure was noted by hand, so that there is nothing to run."""
+        return self.failure_force is not None
+
 
 class Sheet(base.Sheet):
     scheme: Scheme = "creep"

@@ -1,7 +1,7 @@
 """Simple shear, GOST R 71042-2023."""
 
 from soilrig.methods.base import Method
-from soilrig.methods.simple_shear.process import process
+from soilrig.methods.simple_shear import audit, plan, process, sim, template
 from soilrig.methods.simple_shear.sheet import Sheet
 from soilrig.text import Text
 
@@ -10,6 +10,10 @@ METHOD = Method(
     title=Text("Simple shear", "Простой сдвиг"),
     standard=Text("GOST R 71042-2023", "ГОСТ Р 71042-2023"),
     sheet=Sheet,
-    template=lambda scheme: "",
-    process=process,
+    schemes=("CD", "CU", "UU", "CV"),
+    template=template.template,
+    process=process.process,
+    plan=plan.plan,
+    simulate=sim.simulate,
+    audit=audit.audit,
 )

@@ -53,6 +53,29 @@ def step_stresses_kpa(sheet: Sheet, final_kpa: float) -> list[float]:
     return [*(stress for stress in stresses if stress < final_kpa * (1 - _SMALLEST_STEP)), final_kpa]
 
 
+def soak_s(sheet: Sheet) -> float | None:
+    """7.4. This and the next two are None where neither the sheet nor a row of the tables gives them."""
+    row = tables.soil_row(sheet.sample)
+    return sheet.procedure.soak_time or (3600 * row.soak_h if row else None)
+
+
+def hold_s(sheet: Sheet) -> float | None:
+    return sheet.procedure.step_hold or _table_hold_s(sheet)
+
+
+def stabilisation_s(sheet: Sheet) -> float | None:
+    row = tables.soil_row(sheet.sample)
+    return sheet.procedure.stabilisation_time or (3600 * row.stabilisation_h if row else None)
+
+
+def _table_hold_s(sheet: Sheet) -> float | None:
+    """8.3.3, 8.1.3.2 or table 8.2."""
+    if sheet.scheme == "UU":
+        return tables.UNDRAINED_HOLD_S
+    row = tables.soil_row(sheet.sample)
+    return None if row is None else 60 * (row.reload_min if sheet.procedure.consolidated_elsewhere else row.hold_min)
+
+
 def table_rate_mm_min(sheet: Sheet, diameter_mm: float | None) -> float | None:
     """The fastest shear that the tables allow (8.1.3.5, 8.1.4.2, 8.2.3), if the sheet says enough to look it up."""
     if sheet.scheme != "CD":
@@ -110,11 +133,9 @@ def deviations(sheet: Sheet, specimen: Specimen) -> list[Deviation]:
         words = Text(f"{what.en} is set to {shown[0].en}{table.en}.", f"{what.ru}: задано {shown[0].ru}{table.ru}.")
         found.append(Deviation(clause, words))
 
-    hold_s = None if row is None else 60 * (row.reload_min if procedure.consolidated_elsewhere else row.hold_min)
-    hold_s = tables.UNDRAINED_HOLD_S if sheet.scheme == "UU" else hold_s
     strain = procedure.stabilisation_strain
     compare("7.4", Text("Soaking time", "Время замачивания"), procedure.soak_time, row and row.soak_h * 3600, None)
-    compare("8.1.3.1", Text("The hold of a step", "Выдержка ступени"), procedure.step_hold, hold_s, None)
+    compare("8.1.3.1", Text("The hold of a step", "Выдержка ступени"), procedure.step_hold, _table_hold_s(sheet), None)
     what = Text("Stabilisation time", "Время условной стабилизации")
     compare("8.1.3.1", what, procedure.stabilisation_time, row and row.stabilisation_h * 3600, None)
     what = Text("The stabilisation criterion", "Критерий условной стабилизации")

@@ -69,12 +69,14 @@ class Procedure(base.Procedure):
 
 
 class Sim(Section):
-    phi: Annotated[Angle, Field(ge=0, lt=60)] = 25
-    c: Annotated[Stress, Field(ge=0)] = 15
+    """The simulated soil. What is left out is usual for the sample's kind of soil."""
+
+    phi: Annotated[Angle, Field(ge=0, lt=60)] | None = None
+    c: Annotated[Stress, Field(ge=0)] | None = None
     cu: PositiveStress | None = None
-    E: PositiveStress = 15_000
-    nu: Annotated[float, Field(ge=0, lt=0.5)] = 0.3
-    psi: Annotated[Angle, Field(gt=-30, lt=30)] | None = None
+    E: PositiveStress | None = None
+    nu: Annotated[float, Field(ge=0, lt=0.5)] | None = None
+    dilation: Annotated[Angle, Field(gt=-30, lt=30)] | None = None
     cv: Diffusivity | None = None
     softening: Annotated[Fraction, Field(ge=0, lt=1)] | None = None
 
@@ -90,6 +92,11 @@ class Specimen(base.Specimen):
     root_time_range: Annotated[tuple[Moment, Moment], ASCENDING] | None = None
     log_time_range: Annotated[tuple[Moment, Moment], ASCENDING] | None = None
     secondary_range: Annotated[tuple[Moment, Moment], ASCENDING] | None = None
+
+    @property
+    def typed(self) -> bool:
+        """Whether its results are in the sheet, so that there is nothing to run."""
+        return self.shear_stress is not None
 
 
 class Sheet(base.Sheet):

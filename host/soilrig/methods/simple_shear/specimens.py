@@ -11,9 +11,10 @@ from soilrig.fitting import Peak, peak_up_to
 from soilrig.methods.common import MM, MM_MIN, about, stage_rows
 from soilrig.methods.curves import without_spikes
 from soilrig.methods.simple_shear import procedure, settlement, tables, tangents
+from soilrig.methods.simple_shear.audit import steps_on
 from soilrig.methods.simple_shear.sheet import Sheet, Specimen
 from soilrig.methods.simple_shear.stresses import SHEAR, SOAK, Record, Shear
-from soilrig.methods.summaries import warn, warn_empty_range
+from soilrig.methods.summaries import missed, warn, warn_empty_range
 from soilrig.readers import load_readings
 from soilrig.readings import Floats, Provenance
 from soilrig.reports.numbers import amount, duration
@@ -50,6 +51,7 @@ def reduce(result: Result, sheet: Sheet, specimen: Specimen) -> Tested:
             tested.values["soak_settlement_mm"] = record.settled_mm(soaking)
         if readings.log:
             _board_rate(result, sheet, tested, readings.log)
+            result.deviations += missed(specimen.id, steps_on(record))
     _consolidation(result, sheet, tested, record)
     if tested.shear is not None:
         _strength(result, sheet, tested, tested.shear)

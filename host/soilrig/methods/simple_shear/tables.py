@@ -3,6 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
+from soilrig.methods.common_soil import liquidity_index, plasticity_index
 from soilrig.sheet.base import Sample
 
 MINUTE_S = 60
@@ -62,19 +63,6 @@ FLUID = Loading((25, 75, 125), 25, 75, 50)
 
 # Table 8.4: the largest diameter in mm, and the rate in mm/min. None is the sheet's `rate_for_140_mm`.
 UNDRAINED_RATES = ((80, 0.06), (100, 0.08), (120, 0.10), (140, None), (160, 0.12), (inf, 0.13))
-
-
-def plasticity_index(sample: Sample) -> float | None:
-    if sample.plasticity_index is None and sample.liquid_limit is not None and sample.plastic_limit is not None:
-        return round(sample.liquid_limit - sample.plastic_limit, 9)
-    return sample.plasticity_index
-
-
-def liquidity_index(sample: Sample) -> float | None:
-    ip = plasticity_index(sample)
-    if sample.liquidity_index is None and ip and sample.water_content is not None and sample.plastic_limit is not None:
-        return round((sample.water_content - sample.plastic_limit) / ip, 9)
-    return sample.liquidity_index
 
 
 def soil_row(sample: Sample | None) -> SoilRow | None:
