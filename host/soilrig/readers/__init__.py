@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from soilrig.readers import columns, gds, headers
+from soilrig.readers.layout import Hints
 from soilrig.readers.selection import DIMENSIONS, locate, select
 from soilrig.readers.table import Table, open_table
 from soilrig.readings import Floats, Readings
@@ -45,7 +46,7 @@ def read_columns(path: Path, dimensions: Mapping[str, str], sheet: Sheet | None 
     """These columns of any table, in host units. The sheet's [columns], [rows] and [files] apply."""
     sheet = sheet or Sheet(method="")
     _check_keys(sheet, dimensions)
-    table = open_table(path, sheet.files, _named_headers(sheet, {}))
+    table = open_table(path, sheet.files, Hints(_named_headers(sheet, {}), min(2, len(dimensions))))
     found = columns.read(table, select(table, dimensions, sheet.columns), sheet.rows).columns
     if missing := [name for name in dimensions if name not in found]:
         cause = Text(
@@ -73,7 +74,7 @@ def _table_of(sheet: Sheet, specimen: Specimen, name: str) -> Table:
     """A file that a specimen names. A path typed on Windows works everywhere."""
     files = sheet.files.model_copy(update={"worksheet": specimen.worksheet or sheet.files.worksheet})
     path = sheet.path.parent / name.replace("\\", "/")
-    return open_table(path, files, _named_headers(sheet, specimen.rows), specimen.id)
+    return open_table(path, files, Hints(_named_headers(sheet, specimen.rows)), specimen.id)
 
 
 def _named_headers(sheet: Sheet, rows: Mapping[str, object]) -> set[str]:

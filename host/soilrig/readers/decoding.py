@@ -56,11 +56,10 @@ def encoding_of(head: bytes) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return _code_page(head)
-    return "utf-8"
+    # A stray byte does not make UTF-8 something else, and a code page's text is seldom valid UTF-8 by chance.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    broken, foreign = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
+    return "utf-8" if 4 * broken <= foreign else _code_page(head)
 
 
 def _code_page(head: bytes) -> str:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise, zip_longest
 
 from soilrig.readers import headers
 from soilrig.readers.cells import is_value
@@ -25,6 +26,12 @@ RULE = re.compile(r'[\s,;|"]*$|[\s,;|+:]*[-=_*]{3}[-=_*\s,;|+:]*$')
 _HEADER_MARK = re.compile(r"\s*(?:[#%!*;']+|//)\s*")
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 _DATE_AND_CLOCK = re.compile(r'"[^"]*"|(?:\d+[-./]\w+[-./]\d+ +)?\d+:[\d:.,]+(?: [AP]M)?(?![^ \t])|[^ \t]+')
+
+
+@dataclass(frozen=True)
+class Hints:
+    mapped: Collection[str] = ()  # the folded headers that the sheet names
+    least_values: int = 2  # in a row
 
 
 @dataclass(frozen=True)
@@ -79,8 +86,8 @@ def records(lines: Sequence[str], first: int, split: Splitter | None = None) -> 
         at += count
 
 
-def find_layout(lines: Sequence[str], separator: str | None, mapped: Collection[str]) -> Layout | None:
-    """`mapped` are the folded headers that the sheet names. None if there are no rows of numbers."""
+def find_layout(lines: Sequence[str], separator: str | None, hints: Hints) -> Layout | None:
+    """None if there are no rows of numbers."""
     sample = list(records(lines[:SAMPLE_LINES], 1))
     if sample and (declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', sample[0][1], re.IGNORECASE)):
         separator, sample = separator or declared[1], sample[1:]
@@ -89,10 +96,10 @@ def find_layout(lines: Sequence[str], separator: str | None, mapped: Collection[
         splitters += [Splitter(SPACES, joins_dates=True), Splitter(WIDE_SPACES)]
     body = [line for _, line in sample if not COMMENT.match(line)]
     scored = body[-_SCORED_LINES:] + body[len(body) // 2 : -_SCORED_LINES][:_SCORED_LINES]
-    scores = {split: _score([split(line) for line in scored]) for split in splitters}
+    scores = {split: _score([split(line) for line in scored], hints) for split in splitters}
     best = max(score for score, _ in scores.values())
     ranked = sorted(scores.items(), key=lambda item: -item[1][0])
-    layouts = [_layout(sample, split, width, mapped) for split, (score, width) in ranked if score > 0.6 * best]
+    layouts = [_layout(sample, split, width, hints) for split, (score, width) in ranked if score > 0.6 * best]
     return max(layouts, key=lambda layout: (layout.fits, layout.known), default=None)
 
 
@@ -101,45 +108,51 @@ def _width(cells: Sequence[str]) -> int:
     return next((at for at in range(len(cells), 0, -1) if is_value(cells[at - 1])), 0)
 
 
-def _score(rows: list[list[str]]) -> tuple[float, int]:
+def _score(rows: list[list[str]], hints: Hints) -> tuple[float, int]:
     """How much like a table of numbers these rows are, and its usual width."""
     shares: Counter[int] = Counter()
     for cells in rows:
         values = sum(map(is_value, cells[:_MOST_COLUMNS]))
-        if values > 1:
+        if values >= hints.least_values:
             shares[_width(cells)] += round(100 * values / sum(bool(cell.strip()) for cell in cells))
     width, share = shares.most_common(1)[0] if shares else (0, 0)
     return share, width
 
 
-def _layout(sample: list[tuple[int, str]], split: Splitter, width: int, mapped: Collection[str]) -> Layout:
+def _layout(sample: list[tuple[int, str]], split: Splitter, width: int, hints: Hints) -> Layout:
+    mapped, least = hints.mapped, hints.least_values
+
     def is_row(line: str) -> bool:
         cells = split(line)
-        return not COMMENT.match(line) and _width(cells) >= width and sum(map(is_value, cells)) > 1
+        return not COMMENT.match(line) and _width(cells) >= width and sum(map(is_value, cells)) >= least
 
     usual = next(split(line) for _, line in reversed(sample) if is_row(line))
     header_at, known, run = None, 0, 0
     for at, (_, line) in enumerate(sample):
         run = run + 1 if is_row(line) else 0
-        if run >= _ROWS_THAT_MAKE_A_TABLE and known > 1:
+        if run >= _ROWS_THAT_MAKE_A_TABLE and known >= least:
             break
         if not run and not (known > 1 and line == sample[header_at or 0][1]):
             titles = _titles(line, split, usual, mapped)
             count = _count_known(titles, mapped)
-            if count >= max(known, 1) and len(titles) > 1 and not any(map(is_value, titles)):
+            if count >= max(known, 1) and len(titles) >= least and not any(map(is_value, titles)):
                 header_at, known = at, count
-    rows_at = [at for at, (_, line) in enumerate(sample) if at > (header_at or -1) and is_row(line)]
-    if header_at is None or not rows_at:
+    if header_at is None or not any(is_row(line) for _, line in sample[header_at + 1 :]):
         header_at, known, start = _unknown_header(sample, split, [is_row(line) for _, line in sample], usual)
     else:
         start = header_at + 1
     titles = [] if header_at is None else _titles(sample[header_at][1], split, usual, mapped)
+    if header_at and not any(map(is_value, above := split(sample[header_at - 1][1]))):
+        titles = max(titles, _stacked(above, titles), key=lambda way: _count_known(way, mapped))
     while header_at is not None and start < len(sample) - 1:
         below = _below_header(titles, sample[start][1], split, usual, mapped)
         if below is None:
             break
         titles, start = below, start + 1
-    fits = not titles or (len(titles) >= width and (split.separator.strip(" ") != "" or len(titles) <= len(usual) + 1))
+    fits = not titles or len(titles) >= width
+    if not split.separator.strip(" "):  # a name too many shifts all the rest, unless it heads the notes
+        spare = titles[len(usual) :]
+        fits = fits and len(spare) < 2 and not any(_count_known([it], mapped) or headers.parse(it).unit for it in spare)
     return Layout(
         split,
         [headers.parse(title) for title in titles + [""] * (width - len(titles))],
@@ -204,12 +217,19 @@ def _titles(line: str, split: Splitter, usual: list[str], mapped: Collection[str
     if len(line) < 10 * _MOST_COLUMNS and line.count(" ") < _MOST_COLUMNS:
         ways += [headers.split_words(line, mapped), Splitter(SPACES)(line)]
     ways = [[title for title in way if title] for way in ways]
+    # A bracket belongs to the name before it, except in a row of units.
+    ways = [way for way in ways if not any(b[0] in "[(" and not _is_bare(a) for a, b in pairwise(way))]
     fitting = [way for way in ways if _width(usual) - usual.count("") <= len(way) <= len(filled) + spaced]
     if not fitting:
-        return max([own, *ways], key=lambda way: _count_known(way, mapped))
+        return max(ways if spaced and ways else [own, *ways], key=lambda way: _count_known(way, mapped))
     way = max(fitting, key=lambda way: (len(way) == len(filled), _count_known(way, mapped)))
     by_column = dict(zip(filled, way, strict=False))
     return [by_column.get(at, "") for at in range(max(by_column, default=-1) + 1)] + way[len(filled) :]
+
+
+def _stacked(upper: list[str], lower: list[str]) -> list[str]:
+    """A header that is written over two rows."""
+    return _trimmed([f"{first} {second}" for first, second in zip_longest(upper, lower, fillvalue="")])
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -228,6 +248,10 @@ def _rejoin_units(cells: list[str]) -> list[str]:
         else:
             joined.append(cell)
     return joined
+
+
+def _is_bare(cell: str) -> bool:
+    return cell[0] in "[(" or headers.is_unit(cell)
 
 
 def _is_units(cells: list[str]) -> bool:
@@ -256,8 +280,10 @@ def _below_header(
         ]
     if COMMENT.match(line) or (len(filled) == 1 and not is_value(filled[0])):
         return titles
+    if set(filled) <= set("-–—"):
+        return titles
     if not any(map(is_value, filled)):
-        joined = [f"{title} {cell}".strip() for title, cell in zip(titles, cells + [""] * len(titles), strict=False)]
+        joined = _stacked(titles, cells)
         if _count_known(joined, mapped) >= max(_count_known(titles, mapped), 1):
             return joined
         if _count_known(cells, mapped):

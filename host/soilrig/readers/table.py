@@ -1,6 +1,6 @@
 """A file that holds a table: which kind it is, where the table lies in it, and its text block by block."""
 
-from collections.abc import Collection, Generator
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +8,7 @@ from pathlib import Path
 from soilrig.errors import SoilrigError
 from soilrig.readers import headers, workbook
 from soilrig.readers.decoding import encoding_of, read_head
-from soilrig.readers.layout import SAMPLE_LINES, Layout, find_layout
+from soilrig.readers.layout import SAMPLE_LINES, Hints, Layout, find_layout
 from soilrig.sheet.base import Files
 from soilrig.text import Text
 
@@ -50,10 +50,10 @@ def is_workbook(path: Path) -> bool:
     return read_head(path, LARGEST_TABLE_MB).startswith(_ZIP)
 
 
-def open_tables(path: Path, files: Files, mapped: Collection[str] = ()) -> list[Table]:
+def open_tables(path: Path, files: Files, hints: Hints) -> list[Table]:
     """The file's table; of a workbook, the worksheet that `files` names, or else all that hold readings."""
     if is_workbook(path):
-        tables = _worksheets(path, files, mapped)
+        tables = _worksheets(path, files, hints)
     else:
         head = read_head(path, LARGEST_TABLE_MB)
         encoding = files.encoding or encoding_of(head)
@@ -62,19 +62,19 @@ def open_tables(path: Path, files: Files, mapped: Collection[str] = ()) -> list[
                 f"{path}: it is neither text nor an XLSX workbook; save it as .xlsx or .csv",
                 f"{path}: это не текст и не книга XLSX; сохраните файл как .xlsx или .csv",
             )
-        layout = find_layout(_first_lines(_blocks(path, encoding, None)), files.separator, mapped)
+        layout = find_layout(_first_lines(_blocks(path, encoding, None)), files.separator, hints)
         tables = [Table(path, files, encoding, None, layout)] if layout else []
     if not tables:
         raise SoilrigError(
-            f"{path}: no rows of numbers were found in it; check that it is the right file, with two columns or more",
-            f"{path}: в файле не найдены строки с числами; проверьте, тот ли это файл и есть ли в нём два столбца",
+            f"{path}: no rows of numbers were found in it; check that it is the right file",
+            f"{path}: в файле не найдены строки с числами; проверьте, тот ли это файл",
         )
     return tables
 
 
-def open_table(path: Path, files: Files, mapped: Collection[str] = (), specimen_id: str | None = None) -> Table:
+def open_table(path: Path, files: Files, hints: Hints, specimen_id: str | None = None) -> Table:
     """Of several worksheets with readings, a specimen gets the one named after it."""
-    tables = open_tables(path, files, mapped)
+    tables = open_tables(path, files, hints)
     own = [it for it in tables if specimen_id and headers.fold(it.worksheet or "") == headers.fold(specimen_id)]
     if len(own or tables) > 1:
         names, first = ", ".join(f"'{table.worksheet}'" for table in tables), tables[0].worksheet
@@ -85,7 +85,7 @@ def open_table(path: Path, files: Files, mapped: Collection[str] = (), specimen_
     return (own or tables)[0]
 
 
-def _worksheets(path: Path, files: Files, mapped: Collection[str]) -> list[Table]:
+def _worksheets(path: Path, files: Files, hints: Hints) -> list[Table]:
     names = workbook.worksheet_names(path, LARGEST_TABLE_MB)
     chosen = [name for name in names if files.worksheet is None or name.casefold() == files.worksheet.casefold()]
     if not chosen:
@@ -93,9 +93,9 @@ def _worksheets(path: Path, files: Files, mapped: Collection[str]) -> list[Table
             f"{path}: it has no worksheet '{files.worksheet}'; set worksheet to one of {', '.join(names)}",
             f"{path}: в книге нет листа «{files.worksheet}»; укажите в worksheet один из: {', '.join(names)}",
         )
-    layouts = {name: find_layout(_first_lines(_blocks(path, "", name)), "\t", mapped) for name in chosen}
+    layouts = {name: find_layout(_first_lines(_blocks(path, "", name)), "\t", hints) for name in chosen}
     tables = [Table(path, files, "", name, layout) for name, layout in layouts.items() if layout]
-    return [table for table in tables if table.layout.known > 1] or tables
+    return [table for table in tables if table.layout.known >= hints.least_values] or tables
 
 
 def _first_lines(blocks: Generator[str]) -> list[str]:

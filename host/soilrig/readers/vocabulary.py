@@ -56,7 +56,8 @@ HEADERS: dict[str, str] = {
     "temperature": "temp, температура, температура испытания, температура образца, температура грунта",
     "from": "от, влажность от",
     "to": "до, влажность до",
-    "count": "number, frequency, количество, число, частота, число проб, количество проб, число наблюдений",
+    "count": "number, frequency, количество, число, частота, число проб, количество проб, число случаев",
+    "moisture": "water content, moisture content, w, влажность, среднесменная влажность",
 }
 
 # What the axial quantities are called in a shear box.

@@ -6,6 +6,7 @@ from pathlib import Path
 from soilrig.readers import gds
 from soilrig.readers.drafts import from_ags, from_gds, from_tables
 from soilrig.readers.drafts.draft import Draft
+from soilrig.readers.layout import Hints
 from soilrig.readers.table import open_tables
 from soilrig.sheet.base import Files
 
@@ -20,7 +21,7 @@ def draft_sheets(
         if path.suffix.lower() == ".ags":
             drafts += from_ags.draft_series(path)
         else:
-            tables += open_tables(path, Files())
+            tables += open_tables(path, Files(), Hints())
     if known := [table for table in tables if gds.is_gds(table)]:
         drafts.append(from_gds.draft_series(known, folder, scheme))
     if others := [table for table in tables if not gds.is_gds(table)]:
