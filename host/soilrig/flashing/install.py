@@ -178,7 +178,7 @@ def _unfit(port: str, facts: Facts, chip: Chip, bytecode: int) -> SoilrigError |
         )
     if facts.platform != chip.platform:
         return SoilrigError(
-            f"{port}: the board file is for an {chip.title}, and this board is {facts.platform}; check --board and --rig",
+            f"{port}: the board file is for {chip.title}, and this is {facts.platform}; check --board and --rig",
             f"{port}: файл платы написан для {chip.title}, а подключён {facts.platform}; проверьте --board и --rig",
         )
     if facts.bytecode != bytecode:

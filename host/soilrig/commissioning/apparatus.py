@@ -1,0 +1,160 @@
+"""An apparatus run from start to finish. The board runs it like a test: it outlasts the host, and can be rejoined."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from soilcore import programme as form
+from soilrig import link, planning, store
+from soilrig.commissioning import records
+from soilrig.commissioning.hookup import Hookup
+from soilrig.commissioning.operator import Operator, Request, refusal, shown, words
+from soilrig.commissioning.records import Calibrated
+from soilrig.commissioning.runs import FIRST_STEPS_KPA, RUNS, Draft, Settings
+from soilrig.link.session import Session
+from soilrig.plans import Plan
+from soilrig.reports.numbers import duration
+from soilrig.running import attending, beginning, preparing, shelf
+from soilrig.running.live import Live, under_way
+from soilrig.sheet.base import Sheet
+from soilrig.store import paths
+from soilrig.store.writer import LogWriter
+from soilrig.text import Text
+
+SHORTEST_HOLD_S = 20
+HEADROOM = 0.9  # of the rig's limit
+
+
+def calibrate_apparatus(
+    rig: str | link.Stream,
+    name: str,
+    operator: Operator,
+    *,
+    to: float | None = None,
+    hold_s: float | None = None,
+    diameter: float | None = None,
+) -> Calibrated | None:
+    """Make one of RUNS, or rejoin it. None if the operator did not let it begin, or stopped it.
+
+    `to` is the highest stress on the dummy or pressure in the cell, and `diameter` the dummy's.
+    """
+    with Session(rig) as session:
+        hookup = Hookup(session)
+        status = session.status()
+        if under_way(status) or status["acked"] < status["last"]:
+            path = _log_path(session, name, status["test"])
+            if not path.exists():
+                raise shelf.foreign_test(session, status)
+            operator.tell(Text("Rejoining the run that is under way.", "Возврат к начатой градуировке."))
+        else:
+            plan = _plan(hookup, name, to, hold_s, diameter)
+            if not _agreed(hookup, name, plan, operator):
+                return None
+            documents = preparing.documents(Sheet(method="calibration"), plan, session, hookup.rig, own=True)
+            path = _log_path(session, name, documents["test"]["id"])
+            with paths.locked(path), LogWriter.create(path, documents) as log:
+                beginning.start(session, log, form.pack(plan.programme))
+        if not _attend(session, name, path, operator):
+            operator.tell(
+                Text("The run was stopped; nothing was changed.", "Градуировка прервана; ничего не изменено.")
+            )
+            return None
+        readings = store.read_log(path)
+        entry, table, doubts = RUNS[name].reduce(readings, _heading(name))
+        assert readings.log is not None
+        if any(event.get("action") == "skip" for event in readings.log.events):
+            doubts.append(Text("A step was cut short by the operator.", "Оператор досрочно завершил одну из ступеней."))
+        return records.offer(hookup, name, entry | _held(name, readings.log.programme), table, doubts, operator)
+
+
+def _heading(name: str) -> Text:
+    return words("Calibration: {what}", "Градуировка: {what}", what=records.title(name))
+
+
+def _held(name: str, programme: dict[str, Any]) -> dict[str, int]:
+    """How long each step was held, which may be less than the standard's time."""
+    step = next(stage for stage in programme["stages"] if stage["name"] == "cycle-0")
+    return {"hold": step["end"][0]["after"]} if RUNS[name].hold_s else {}
+
+
+def _log_path(session: Session, name: str, test: str) -> Path:
+    return records.folder(session.identity) / f"{name}-{''.join(filter(str.isalnum, test))}{paths.SUFFIX}"
+
+
+def _plan(hookup: Hookup, name: str, to: float | None, hold_s: float | None, diameter: float | None) -> Plan:
+    run, rig = RUNS[name], hookup.rig
+    if name not in records.needed(rig):
+        raise refusal(
+            "{rig} needs no {what}: {why}",
+            "для {rig} не нужна поправка «{what}»: {why}",
+            rig=rig.name,
+            what=records.title(name),
+            why=run.unneeded,
+        )
+    if hold_s is not None and not hold_s >= SHORTEST_HOLD_S:
+        raise refusal("--hold: give {least} s or more", "--hold: задайте не менее {least} с", least=SHORTEST_HOLD_S)
+    if diameter is not None and not 10 <= diameter <= 500:
+        raise refusal("--diameter: give the dummy's, from 10 to 500 mm", "--diameter: укажите от 10 до 500 мм")
+    settings = Settings(run.top_kpa, hold_s or run.hold_s, diameter or (38 if rig.has("cell_pressure") else 70))
+    if run.top_kpa:
+        most_kpa = HEADROOM * _most_kpa(hookup, name, settings)
+        if to is not None and not FIRST_STEPS_KPA[2] <= to <= most_kpa:
+            least, most = (shown("cell_pressure", planning.pa(kpa)) for kpa in (FIRST_STEPS_KPA[2], most_kpa))
+            raise refusal("--to: give {least} to {most}", "--to: задайте от {least} до {most}", least=least, most=most)
+        settings = Settings(to or min(run.top_kpa, most_kpa), settings.hold_s, settings.diameter_mm)
+    draft = Draft(name, rig, settings)
+    run.plan(draft)
+    planning.check_fits(draft.plan, rig)
+    return draft.plan
+
+
+def _most_kpa(hookup: Hookup, name: str, settings: Settings) -> float:
+    if name == "compliance":
+        return float(hookup.part("sensors", "axial_force").get("max", 1e9) / settings.area_mm2)
+    most_pa = hookup.part("sensors", "cell_pressure").get("max", 1e9)
+    cell = hookup.config["axes"].get("cell", {})
+    return float(min(most_pa, cell["travel"]) if cell.get("kind") == "regulator" else most_pa) / 1000
+
+
+def _agreed(hookup: Hookup, name: str, plan: Plan, operator: Operator) -> bool:
+    states = records.states(hookup.rig)
+    if late := [key for key, (state, _) in states.items() if state != "valid" and key not in records.APPARATUS]:
+        en = "The run is only as good as the sensors, and these have no valid calibration: {late}."
+        ru = "Точность результата зависит от датчиков, а у этих нет действующей градуировки: {late}."
+        operator.tell(words(en, ru, late=", ".join(late)))
+    asked = words(
+        "{prepare} Then stand clear: the rig will work by itself for about {time}.",
+        "{prepare} Затем уберите руки: установка будет работать сама примерно {time}.",
+        prepare=RUNS[name].prepare,
+        time=duration(plan.likely_s),
+    )
+    return operator.confirm(Request("prepare", name, asked))
+
+
+def _attend(session: Session, name: str, path: Path, operator: Operator) -> bool:
+    """Log the run to its end, and say whether it is complete. An alarm ends it: a dummy can be mounted again."""
+    answered = set()
+
+    def show(seen: Live) -> None:
+        if seen.link_fault or not seen.title:
+            return
+        operator.progress(seen.title, (seen.stage - 1) / seen.stages)
+        if seen.prompt and seen.state == "running" and seen.stage not in answered:
+            done = operator.confirm(Request(seen.status["prompt"], name, seen.prompt))
+            with suppress(link.Refusal):  # somebody has answered or stopped it meanwhile
+                session.command("answer", prompt=seen.status["prompt"]) if done else session.command("stop")
+            answered.add(seen.stage)
+
+    attendant = attending.Attendant(session, attending.Operator(False, lambda told: None, show), alone=True)
+    with paths.locked(path), LogWriter(path) as log:
+        attendant.follow(log)
+        complete = log.outcome == "complete"
+    if attendant.trouble:
+        raise refusal(
+            "the run has ended early, and changed nothing. {trouble} Take any load off with `soilrig jog`, "
+            "then begin it again",
+            "градуировка прервана, ничего не изменено. {trouble} Снимите нагрузку командой `soilrig jog` "
+            "и начните заново",
+            trouble=attendant.trouble,
+        )
+    return complete

@@ -1,0 +1,259 @@
+"""Guided commissioning: sensors at rest, then switches, and only then anything that moves."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from soilrig.commissioning import records
+from soilrig.commissioning.demands import DEMANDS, ESSENTIAL, Demand
+from soilrig.commissioning.drives import check_axis
+from soilrig.commissioning.findings import Checked as Checked
+from soilrig.commissioning.findings import Notebook
+from soilrig.commissioning.hookup import Hookup, Target, hooked_up
+from soilrig.commissioning.motion import kind_of
+from soilrig.commissioning.operator import Operator, Request, refusal, shown, words
+from soilrig.link.words import part
+from soilrig.sheet.messages import suggest
+from soilrig.text import Text
+
+GROUPS = ("sensors", "switches", "axes", "valves")
+NOISE_S = 4.0
+NOISE_LATITUDE = 3  # the board file's figure may be this many times off
+PRESS_S = 20.0
+
+
+def check(rig: Target, operator: Operator, methods: Sequence[str] = (), only: Sequence[str] = ()) -> Checked:
+    """Check a rig for these methods, or for those of its board file. `only` names parts, or GROUPS of them."""
+    book = Notebook(operator)
+    with hooked_up(rig) as hookup:
+        parts = [(group, name) for group in GROUPS for name in hookup.config.get(group, {})]
+        for asked, known in ((methods, list(DEMANDS)), (only, [*GROUPS, *(name for _, name in parts)])):
+            for name in set(asked) - set(known):
+                raise refusal(
+                    "{name!r} is not known; {advice}",
+                    "{name!r} неизвестно; {advice}",
+                    name=name,
+                    advice=suggest(name, known),
+                )
+        chosen = {group: [n for g, n in parts if g == group and (not only or {g, n} & set(only))] for group in GROUPS}
+        errors = _sensors(hookup, chosen["sensors"], book)
+        for method in methods or hookup.config.get("methods", ()):
+            _method(hookup, method, errors, chosen["axes"], not only, book)
+        if not only:
+            _dates(hookup, book)
+        if not only and all("axis" in switch for switch in hookup.config.get("switches", {}).values()):
+            book.note(
+                "stop", "present", "fail", Text("there is no stop button; fit one", "нет кнопки «Стоп»; установите")
+            )
+        for name in chosen["switches"]:
+            _switch(hookup, name, book)
+        for name in chosen["axes"]:
+            _axis(hookup, name, book)
+        for name in chosen["valves"]:
+            _valve(hookup, name, book)
+    return book.checked
+
+
+def _sensors(hookup: Hookup, names: list[str], book: Notebook) -> dict[str, float]:
+    """Each sensor's error at rest: two standard deviations, or one count if that is more."""
+    if not names:
+        return {}
+    book.operator.tell(Text("Reading the sensors; do not touch the rig.", "Опрос датчиков; не трогайте установку."))
+    errors = {}
+    for name, sample in hookup.samples(names, NOISE_S).items():
+        if isinstance(sample, str):
+            en = "no value (sensor-{fault}); check its wiring, its supply and its pins in the board file"
+            ru = "нет показаний (sensor-{fault}); проверьте подключение, питание и выводы в файле платы"
+            book.note(name, "alive", "fail", words(en, ru, fault=sample))
+            continue
+        sensor, (gain, zero) = hookup.part("sensors", name), hookup.line(name)
+        value, noise, stated = (sample.mean - zero) * gain, sample.noise * abs(gain), sensor.get("noise", 0)
+        errors[name] = max(2 * noise, abs(gain))
+        fields = {"value": shown(name, value), "noise": shown(name, noise, 2), "count": shown(name, abs(gain), 2)}
+        found = words(
+            "reads {value}; noise {noise}, one count {count}", "{value}; шум {noise}, дискретность {count}", **fields
+        )
+        if not sensor.get("min", value) <= value <= sensor.get("max", value):
+            en = "that is beyond its min or max: unload it, then `soilrig tare {name}`"
+            ru = "это вне пределов min и max: разгрузите датчик и выполните `soilrig tare {name}`"
+            book.judge(name, "range", False, found, words(en, ru, name=name))
+            continue
+        # The regulators wait out the stated noise, and take an analog sensor that has none for a stuck one.
+        fits = noise <= NOISE_LATITUDE * max(stated, abs(gain))
+        fits &= noise >= stated / NOISE_LATITUDE or not sensor.get("analog")
+        en = 'the board file says {stated}: cure any vibration or pick-up, or put noise = "{figure}" there'
+        ru = 'в файле платы указано {stated}: устраните вибрацию и наводки или запишите там noise = "{figure}"'
+        book.judge(name, "noise", fits, found, words(en, ru, stated=shown(name, stated, 2), figure=fields["noise"]))
+    return errors
+
+
+def _method(
+    hookup: Hookup, method: str, errors: dict[str, float], axes: list[str], whole: bool, book: Notebook
+) -> None:
+    for name in ESSENTIAL[method] if whole else ():
+        if not hookup.rig.has(name):
+            en, ru = "{method} needs it; add it to the board file", "нужен для {method}; добавьте его в файл платы"
+            book.note(name, method, "fail", words(en, ru, method=method))
+    for demand in DEMANDS[method]:
+        if demand.part in errors or demand.part in axes:
+            _demand(hookup, method, demand, errors, book)
+
+
+def _demand(hookup: Hookup, method: str, demand: Demand, errors: dict[str, float], book: Notebook) -> None:
+    name, what, needed, why = demand
+    if what == "error":
+        found, signal = errors[name], name
+    elif what == "max":
+        found, signal = hookup.part("sensors", name).get("max", needed), name
+    else:
+        found, signal = hookup.part("axes", name)[what], kind_of(hookup.part("axes", name)).like
+    en, ru = {
+        "error": (
+            "good to {found}; {method} needs {needed} ({why})",
+            "погрешность {found}; для {method} нужна {needed} ({why})",
+        ),
+        "max": (
+            "reaches {found}; {method} needs {needed} ({why})",
+            "предел {found}; для {method} нужно {needed} ({why})",
+        ),
+        "travel": (
+            "travels {found}; {method} needs {needed} ({why})",
+            "ход {found}; для {method} нужен {needed} ({why})",
+        ),
+        "speed": (
+            "reaches {found}/s; {method} needs {needed}/s ({why})",
+            "скорость {found}/с; для {method} нужна {needed}/с ({why})",
+        ),
+    }[what]
+    said = words(en, ru, found=shown(signal, found, 2), needed=shown(signal, needed, 3), method=method, why=why)
+    remedy = Text("change the part, or keep to specimens that it suits", "замените узел или ограничьте круг образцов")
+    book.judge(name, f"{method} {what}", found <= needed if what == "error" else found >= needed, said, remedy)
+
+
+def _dates(hookup: Hookup, book: Notebook) -> None:
+    for name, (state, made) in records.states(hookup.rig).items():
+        if state != "valid":
+            en, ru = (
+                "calibration: {state}{made}; run `soilrig calibrate {name}`",
+                "градуировка {state}{made}; выполните `soilrig calibrate {name}`",
+            )
+            said = words(en, ru, state=records.STATES[state], made=made and f" ({made})", name=name)
+            book.note(name, "calibration", "note", said)
+
+
+def _await(hookup: Hookup, wanted: Callable[[dict[str, bool]], object], seconds: float) -> dict[str, bool]:
+    for _ in range(round(seconds / 0.1)):
+        switches: dict[str, bool] = hookup.live()["switches"]
+        if wanted(switches):
+            break
+        hookup.client.wait(0.08)
+    return switches
+
+
+def _press_words(name: str, switch: dict[str, Any]) -> Text:
+    if "axis" not in switch:
+        what = words("the stop button ({name})", "кнопку «Стоп» ({name})", name=name)
+    elif switch["direction"] > 0:
+        what = words(
+            "the switch that the {axis} meets as it loads",
+            "выключатель, до которого {axis} доходит при нагружении",
+            axis=part(switch["axis"]),
+        )
+    else:
+        what = words(
+            "the switch that the {axis} meets as it unloads",
+            "выключатель, до которого {axis} доходит при разгрузке",
+            axis=part(switch["axis"]),
+        )
+    en, ru = (
+        "Once you have confirmed this, press {what} within {s} s.",
+        "После подтверждения в течение {s} с нажмите {what}.",
+    )
+    return words(en, ru, what=what, s=round(PRESS_S))
+
+
+def _switch(hookup: Hookup, name: str, book: Notebook) -> None:
+    switch, before = hookup.part("switches", name), hookup.live()["switches"]
+    if before[name]:
+        en = "release it; if it is free, its wire is broken, or it is on the normally open contact"
+        ru = "отпустите его; если он свободен, оборван провод или подключён нормально разомкнутый контакт"
+        book.judge(name, "rest", False, Text("tripped at rest", "сработал без нажатия"), Text(en, ru))
+        return
+    if not book.done("press", name, _press_words(name, switch)):
+        return
+    now = _await(hookup, lambda switches: switches != before, PRESS_S)
+    tripped = [other for other in now if now[other] and not before[other]]
+    if tripped and tripped != [name]:
+        found = words("{others} tripped", "сработал {others}", others=", ".join(tripped))
+        book.judge(
+            name, "press", False, found, Text("swap their pins in the board file", "поменяйте выводы в файле платы")
+        )
+    else:
+        found = Text("trips", "срабатывает") if tripped else Text("did not trip", "не сработал")
+        remedy = Text("check its pin, and look for a short to ground", "проверьте вывод и нет ли замыкания на землю")
+        book.judge(name, "press", bool(tripped), found, remedy)
+    if "axis" not in switch and tripped == [name]:
+        question = Text(
+            "With the button down, is the motors' supply off?", "Отключено ли питание двигателей при нажатой кнопке?"
+        )
+        cuts = book.yes("power-cut", name, question)
+        found = (
+            Text("cuts the motors' supply", "отключает двигатели")
+            if cuts
+            else Text("only tells the board", "лишь подаёт сигнал")
+        )
+        remedy = Text(
+            "wire its second contact into the motors' supply", "включите второй контакт в цепь питания двигателей"
+        )
+        book.judge(name, "power-cut", cuts, found, remedy)
+    if _await(hookup, lambda switches: switches == before, 2) != before:
+        book.operator.confirm(Request("release", name, Text("Release it.", "Отпустите.")))
+        if _await(hookup, lambda switches: switches == before, 2) != before:
+            book.note(
+                name, "release", "fail", Text("stays tripped; check the contact", "не возвращается; проверьте контакт")
+            )
+
+
+def _axis(hookup: Hookup, name: str, book: Notebook) -> None:
+    """An axis is not moved unless what would stop it works."""
+    switches = hookup.config.get("switches", {})
+    guards = {key for key, switch in switches.items() if switch.get("axis", name) == name}
+    guards.add(hookup.part("axes", name)["load"])
+    unsafe = ("rest", "press", "release", "alive", "range")
+    if failed := {f.part for f in book.checked.findings if f.verdict == "fail" and f.check in unsafe} & guards:
+        en, ru = "not moved until {failed} is mended", "не перемещался: сначала исправьте {failed}"
+        book.note(name, "move", "skipped", words(en, ru, failed=", ".join(sorted(failed))))
+    else:
+        check_axis(hookup, name, book)
+
+
+def _valve(hookup: Hookup, name: str, book: Notebook) -> None:
+    asked = words(
+        "Watch or listen to the {name} valve: it will open, then shut.",
+        "Следите за клапаном {name}: он откроется и закроется.",
+        name=name,
+    )
+    if not book.done("watch", name, asked):
+        return
+    answers = []
+    try:
+        hookup.client.command("valve", name=name, open=True)
+        answers.append(book.yes("open", name, Text("Is it open now?", "Клапан сейчас открыт?")))
+    finally:
+        hookup.client.command("valve", name=name, open=False)
+    answers.append(book.yes("shut", name, Text("Is it shut now?", "Клапан сейчас закрыт?")))
+    if all(answers):
+        book.note(name, "valve", "pass", Text("opens and shuts", "открывается и закрывается"))
+    elif any(answers):
+        book.note(
+            name,
+            "valve",
+            "fail",
+            Text("does not switch; check its pin and supply", "не переключается; проверьте вывод и питание"),
+        )
+    else:
+        book.note(
+            name,
+            "valve",
+            "fail",
+            Text("works backwards; change its open_level", "работает наоборот; измените open_level"),
+        )

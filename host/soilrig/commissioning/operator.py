@@ -1,0 +1,63 @@
+"""The person at the rig, and the words that they are given."""
+
+from dataclasses import dataclass
+
+from soilrig.errors import SoilrigError
+from soilrig.reports.numbers import amount
+from soilrig.results import Table
+from soilrig.running.evidence import SHOWN
+from soilrig.text import Language, Text, say
+
+
+@dataclass(frozen=True)
+class Request:
+    """Something to do, or to answer. `kind` and `part` say which to a program, and `words` to a person."""
+
+    kind: str
+    part: str
+    words: Text
+    question: bool = False  # it wants yes or no, where the others want "done" or "skip"
+    dimension: str = ""  # of the quantity that `measure` wants
+
+
+class Operator:
+    """Override these. Each is called on the caller's thread and may block; one that raises ends the work.
+
+    An axis never moves while one is waiting, except during an apparatus run, which the board carries on by itself.
+    """
+
+    def tell(self, words: Text) -> None:
+        pass
+
+    def show(self, table: Table) -> None:
+        pass
+
+    def progress(self, words: Text, share: float) -> None:
+        pass
+
+    def confirm(self, request: Request) -> bool:
+        """True for yes or done; False for no or skip."""
+        raise NotImplementedError
+
+    def measure(self, request: Request) -> float | None:
+        """A quantity in host units; None if there is none, or no more."""
+        raise NotImplementedError
+
+
+def words(en: str, ru: str, /, **fields: object) -> Text:
+    """Fill in two sentences. A field that is a Text gives each its own language."""
+
+    def fill(sentence: str, language: Language) -> str:
+        return sentence.format(**{k: say(v if isinstance(v, Text) else str(v), language) for k, v in fields.items()})
+
+    return Text(fill(en, "en"), fill(ru, "ru"))
+
+
+def refusal(en: str, ru: str, /, **fields: object) -> SoilrigError:
+    return SoilrigError(*words(en, ru, **fields))
+
+
+def shown(signal: str, core: float, figures: int = 4) -> Text:
+    """A value in the core's units, in those that people read."""
+    per_unit, unit, _ = SHOWN[signal]
+    return amount(float(f"{core / per_unit:.{figures}g}"), unit)
