@@ -1,0 +1,97 @@
+"""A step/dir motor driver: a load frame's axis, or a piston pump.
+
+Above the hardware's slowest rate it pulses evenly by itself, for a counted number of steps. Below, each step is
+ordered when it falls due. Either way the position is the hardware's own count of pulses.
+"""
+
+from machine import Pin
+
+from rigfw.drivers.ramp import Ramp
+from rigfw.ports.base import Pulses
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from rigfw.drivers import Part, Wiring
+
+_IN_FLIGHT = 2  # steps that the hardware may make before it takes up a new order
+
+
+class Stepper(Ramp):
+    def __init__(self, part: "Part", tick_ms: int, pulses: Pulses, guards: "dict[int, int]") -> None:
+        """`guards` has the pins of the limit switches under their directions, and the stop button's under 0."""
+        super().__init__(part, tick_ms)
+        self._pulses = pulses
+        self._slowest = pulses.slowest
+        self._single_rate = max(pulses.slowest, min(self._top, 2000 / tick_ms))
+        self._guards = guards
+        self._reverse = bool(part.get("reverse"))
+        self._dir = Pin(part["dir"], Pin.OUT)
+        self._position = 0
+        self._ordered = False  # pulses may still be coming
+        self._running = False  # the order is a continuous one
+        self._aim(1)
+
+    def drive(self, steps_per_s: float, lease_ms: int) -> None:
+        if not (steps_per_s or self._rate):
+            if self._ordered:
+                self._stop()
+            return
+        rate = self._advance(steps_per_s, lease_ms)
+        speed = abs(rate)
+        sign = 1 if rate > 0 else -1
+        if speed >= self._slowest:
+            if sign != self._sign or not self._running:
+                if self._ordered:
+                    self._stop()
+                if sign != self._sign:
+                    self._aim(sign)
+                # Its first tick makes up what is owed, or many short runs would each lose a fraction.
+                speed = max(self._slowest, min(self._owed * sign / self._tick_s, self._top))
+            self._pulses.run(speed, max(1, int(speed) * lease_ms // 1000 - _IN_FLIGHT))
+            self._ordered = self._running = True
+            return
+        if self._ordered:
+            self._stop()
+        steps = int(self._owed) * sign
+        if rate and steps > 0:
+            if sign != self._sign:
+                self._aim(sign)
+            self._pulses.run(self._single_rate, min(steps, 2))
+            self._ordered = True
+
+    def halt(self) -> None:
+        if self._ordered:
+            self._stop()
+        super().halt()
+
+    def position(self) -> int:
+        if self._ordered:
+            steps = self._pulses.count() * self._sign
+            if steps:
+                self._position += steps
+                self._owed -= steps
+        return self._position
+
+    def _stop(self) -> None:
+        self._pulses.stop()
+        self.position()
+        if self._running:
+            # A run is timed by the hardware. Only its last fraction of a step is still owed, and this tick's share.
+            coming = self._rate * self._tick_s
+            self._owed = coming + max(-1.0, min(self._owed - coming, 1.0))
+        self._ordered = self._running = False
+
+    def _aim(self, sign: int) -> None:
+        self._sign = sign
+        self._dir.value((sign > 0) != self._reverse)
+        self._pulses.guard(self._guards.get(0), self._guards.get(sign))
+
+
+def make(part: "Part", wiring: "Wiring") -> Stepper:
+    guards = {}
+    for switch in wiring.config.get("switches", {}).values():
+        if "axis" not in switch:
+            guards[0] = switch["pin"]
+        elif wiring.config["axes"].get(switch["axis"]) is part:
+            guards[switch["direction"]] = switch["pin"]
+    return Stepper(part, wiring.tick_ms, wiring.chip.pulses(part["step"]), guards)

@@ -1,0 +1,71 @@
+"""The link on MicroPython's standard streams.
+
+Those streams wait: a read for its last byte, a write up to 500 ms for a host that has stopped reading. So the
+controller only touches two buffers, and the main loop moves their bytes between ticks, polling before each move.
+"""
+
+import select
+import sys
+
+from micropython import const
+
+from rigfw.hal import Port
+
+_INBOX = const(1024)
+_OUTBOX = const(2048)
+_BURST = const(8)  # bytes read in one pump, which must not delay the next tick
+
+
+class Stdio(Port):
+    def __init__(self) -> None:
+        self._source = sys.stdin.buffer
+        self._sink = sys.stdout.buffer
+        self._readable = select.poll()
+        self._readable.register(sys.stdin, select.POLLIN)
+        self._writable = select.poll()
+        self._writable.register(sys.stdout, select.POLLOUT)
+        self._byte = bytearray(1)
+        self._inbox = bytearray(_INBOX)
+        self._received = 0
+        self._outbox = b""
+        self._sent = 0
+
+    def read(self) -> bytes:
+        if not self._received:
+            return b""
+        data = bytes(memoryview(self._inbox)[: self._received])
+        self._received = 0
+        return data
+
+    def write(self, data: bytes) -> int:
+        taken = min(len(data), _OUTBOX - len(self._outbox) + self._sent)
+        if taken:
+            self._outbox = self._outbox[self._sent :] + data[:taken]
+            self._sent = 0
+        return taken
+
+    def pump(self) -> None:
+        """Move a few bytes each way."""
+        if self._outbox:
+            room = self.room()
+            if room:
+                self._sent += self._sink.write(self._outbox[self._sent : self._sent + room]) or 0
+                if self._sent >= len(self._outbox):
+                    self._outbox, self._sent = b"", 0
+        at = self._received
+        poll, take, byte, inbox = self._readable.ipoll, self._source.readinto, self._byte, self._inbox
+        for _ in range(min(_BURST, _INBOX - at)):
+            for _ in poll(0):
+                take(byte)
+                inbox[at] = byte[0]
+                at += 1
+                break
+            else:
+                break
+        self._received = at
+
+    def room(self) -> int:
+        """Bytes that can be written without waiting. A poll promises only one."""
+        for _ in self._writable.ipoll(0):
+            return 1
+        return 0
