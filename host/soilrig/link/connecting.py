@@ -7,6 +7,7 @@ from soilrig.link.relay import Relay, held, holders
 from soilrig.link.transport import LinkDown, SerialTransport, Stream, Transport
 
 SIM = "sim"
+STREAM = "in-process"  # stands for the port of a rig that has none
 
 
 def connect(rig: str | Stream | None, *, relay: bool = True, patience_s: float = PATIENCE_S) -> Commands:
@@ -19,10 +20,10 @@ def connect(rig: str | Stream | None, *, relay: bool = True, patience_s: float =
     return holder or open_client(rig, patience_s)
 
 
-def open_client(rig: str | Stream, patience_s: float = PATIENCE_S) -> Client:
+def open_client(rig: str | Stream, patience_s: float = PATIENCE_S, stream_name: str = STREAM) -> Client:
     """Take the port itself."""
     if not isinstance(rig, str):
-        return Client(Transport(rig, SIM if hasattr(rig, "t_ms") else "rig"), patience_s)
+        return Client(Transport(rig, stream_name), patience_s)
     if _holder(rig):
         raise held(rig)
     if rig == SIM:

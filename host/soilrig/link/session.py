@@ -20,14 +20,14 @@ SEARCH_EVERY = 10  # attempts on the old port for each search of the others
 class Session(Commands):
     """The thread that made it uses `client`, and calls `serve` often. `command` is for any thread."""
 
-    def __init__(self, rig: str | Stream) -> None:
+    def __init__(self, rig: str | Stream, stream_name: str = connecting.STREAM) -> None:
         self._rig = rig
         self._owner = threading.current_thread()
         self._requests: SimpleQueue[tuple[str, dict[str, Any], Future[dict[str, Any]]]] = SimpleQueue()
         self._mail_due = 0.0
         self._attempts = 0
         self.down: LinkDown | None = None
-        self.client = connecting.open_client(rig)
+        self.client = connecting.open_client(rig, stream_name=stream_name)
         self.hello, self.target = self.client.hello, self.client.target
         self._mailbox: Mailbox | None = None
         try:

@@ -74,8 +74,8 @@ class Transport:
 
     def _gone(self, cause: OSError) -> LinkDown:
         return LinkDown(
-            f"{self.target}: the link broke ({cause}); check the cable and the board's power",
-            f"{self.target}: связь оборвалась ({cause}); проверьте кабель и питание контроллера",
+            f"{self.target}: the link broke ({cause}); check the cable, the power, and that no other host has it",
+            f"{self.target}: связь оборвалась ({cause}); проверьте кабель, питание и не занят ли порт",
         )
 
 

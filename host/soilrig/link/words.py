@@ -130,6 +130,12 @@ class Refusal(SoilrigError):
     def __init__(self, rig: str, do: str, code: str, detail: str) -> None:
         why = REFUSALS.get(code, Text(code, code))
         aside = f" ({detail})" if detail else ""
+        cause, _, place = detail.partition(" ")
+        if code == "alarm" and cause in ALARMS:
+            (what, remedy), name = ALARMS[cause], part(place)
+            why = Text(f"{what.en} ({name.en}). {remedy.en}", f"{what.ru} ({name.ru}). {remedy.ru}")
+            why = Text(f"{why.en}, then run `soilrig resume`", f"{why.ru}, затем выполните `soilrig resume`")
+            aside = f" (alarm: {cause})"
         super().__init__(f"{rig} refused {do}{aside}: {why.en}", f"{rig}: отказ на команду {do}{aside}: {why.ru}")
         self.code, self.detail = code, detail
 

@@ -114,6 +114,7 @@ class Attendant:
 
     def _check_test(self, log: LogWriter, follower: Follower, status: dict[str, Any]) -> None:
         if status.get("test") != log.test["id"]:
+            self._session.client.greet()  # if it is another board, this takes the link down
             raise SoilrigError(
                 f"{log.path}: {self._session.name} no longer holds this test. The log keeps what arrived; "
                 "run the sheet again to see the ways forward",

@@ -31,6 +31,11 @@ class Outcome:
     result: str  # "complete" or "stopped"; "left" while it goes on without a host; "kept" if it was finished before
 
 
+def _has_readings(specimen: Specimen) -> bool:
+    """From a file, or as a failure point that was typed in."""
+    return bool(specimen.readings or getattr(specimen, "typed", False))
+
+
 class Run:
     """Rejoins the sheet's test if the rig holds one, and then runs the specimens that have no log.
 
@@ -73,7 +78,7 @@ class Run:
     def run(self) -> list[Outcome]:
         try:
             chosen = self._find(self._only) if self._only is not None else None
-            with Session(beginning.simulate(self.sheet) if self._rig == SIM else self._rig) as session:
+            with Session(beginning.simulate(self.sheet), SIM) if self._rig == SIM else Session(self._rig) as session:
                 self._session = session
                 with suppress(Left):
                     self._series(session, Attendant(session, self._operator, alone=self._rig == SIM), chosen)
@@ -148,15 +153,15 @@ class Run:
         if rejoined and (rejoined.specimen == self._only or rejoined.result != "complete"):
             return
         for specimen in [chosen] if chosen else self.sheet.specimen:  # all are checked before the first one moves
-            if not specimen.readings and (self._again or not log_path(self.sheet, specimen.id).exists()):
+            if not _has_readings(specimen) and (self._again or not log_path(self.sheet, specimen.id).exists()):
                 preparing.plan_for(self.sheet, specimen, rig, self._own)
         shelf.keep_apart(self.sheet, self.simulated, self._again and not chosen and not rejoined, self._tell)
         items: Iterator[Specimen | Text] = iter([chosen]) if chosen else self._method.specimens(self.sheet)
         for item in items:
             if isinstance(item, Text):
                 self._tell(item)
-            elif item.readings:
-                self._tell(about(item.id, f"its readings are in {item.readings}.", f"отсчёты — в {item.readings}."))
+            elif _has_readings(item):
+                self._tell(about(item.id, "not run: the sheet gives its readings.", "данные уже указаны в задании."))
             elif not (rejoined and item.id == rejoined.specimen) and self._test(session, attendant, item) == "stopped":
                 return
         if not self.outcomes:
@@ -198,6 +203,7 @@ class Run:
             if found and not again:
                 shelf.clear_unfinished(found, session, self._tell)
             if not self._operator.yes:
+                preparing.plan_for(self.sheet, specimen, session.rig_info(), self._own)  # refuse before it is mounted
                 attendant.ask(specimen.id, beginning.mount(specimen.id, session.name))
             rig = session.rig_info()  # the operator may have tared or calibrated meanwhile
             plan = preparing.plan_for(self.sheet, specimen, rig, self._own)

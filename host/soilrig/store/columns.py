@@ -33,8 +33,8 @@ def read_log(path: str | Path, after: int = 0) -> Readings:
             channels = _channels(log, events)
             columns = _columns(log, channels, after, last)
             stage, columns["step"] = _stages(events + _rejoined(log, columns), columns["seq"])
-        except (ValueError, KeyError, TypeError, IndexError) as error:
-            raise schema.unreadable(log.path, ValueError(f"a record is damaged: {error}")) from None
+        except (ValueError, KeyError, TypeError, IndexError):
+            raise schema.unreadable(log.path, ValueError("a record is damaged; `soilrig verify` finds it")) from None
         provenance = Provenance(
             programme=documents["programme"],
             rig=documents["rig"],

@@ -14,13 +14,14 @@ from soilrig.sheet.load import load_sheet
 from soilrig.store import Log, log_path, logs_of, read_log
 from soilrig.store.schema import NewerLog
 from soilrig.text import Text
-from soilrig.verify import integrity, replay
+from soilrig.verify import edits, integrity, replay
 
 CALIBRATION = "calibration"
 # The `clause` of the findings that no standard has a number for.
 CLAUSES = {
     integrity.CLAUSE: Text("log", "журнал"),
     replay.CLAUSE: Text("replay", "повтор"),
+    edits.CLAUSE: Text("sheet", "задание"),
     CALIBRATION: Text("calibration", "градуировка"),
 }
 
@@ -124,7 +125,7 @@ def _audit(sheet: Sheet, method: Method, specimen: Specimen) -> LogAudit:
 def _against_standard(sheet: Sheet, method: Method, specimen: Specimen, log: Log) -> list[Finding]:
     readings = read_log(log.path)
     assert readings.log is not None
-    findings = _calibration(readings.log)
+    findings = edits.check_edits(sheet, specimen.id, log.documents["sheet"]["source"]) + _calibration(readings.log)
     if log.test.get("own_programme"):
         own = Text(
             "The lab's own programme was run, so the standard's clauses were not checked.",

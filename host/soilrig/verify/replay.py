@@ -54,6 +54,12 @@ class Replay:
         elif event["event"] != "start":
             self._event(t, event, due)
 
+    def _is_measuring(self) -> bool:
+        """Cutting short a prompt or the unloading takes nothing from a test."""
+        judge = self._judging()
+        unloading = judge.index >= max(self._programme.safe, default=self._programme.count)
+        return not (judge.stopped or unloading or "prompt" in judge.stage)
+
     def _event(self, t: int, event: dict[str, Any], due: dict[str, Any] | None) -> None:
         judge, kind = self._judging(), event["event"]
         if kind == "decision":
@@ -68,7 +74,7 @@ class Replay:
             if judge.next is None:
                 raise Mismatch("a step ended with no decision", "ступень завершена без решения контроллера")
             _compare(event, judge.beginning())
-        elif kind == "operator" and event["action"] in ("skip", "stop") and not judge.stopped:
+        elif kind == "operator" and event["action"] in ("skip", "stop") and self._is_measuring():
             self.by_hand.append(_by_hand(event["action"], judge.stage.get("name", ""), t))
         judge.event(t, event)
 

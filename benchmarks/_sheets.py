@@ -1,0 +1,81 @@
+"""Sheets for the fault campaign: each method's own plan, with holds and strains cut down to keep it short."""
+
+SHORT = {
+    "triaxial": """
+method = "triaxial"
+scheme = "CD"
+[sample]
+id = "S-1"
+soil = "sand"
+sand_size = "fine"
+sand_density = "medium"
+[procedure]
+pressure_time = "5 s"
+consolidation_hold = "10 s"
+stabilisation_time = "30 s"
+strain_rate = "1 %/min"
+[processing]
+strain_limit = "0.5 %"
+[[specimen]]
+id = "1"
+diameter = "38 mm"
+height = "76 mm"
+cell_pressure = "100 kPa"
+""",
+    "simple-shear": """
+method = "simple-shear"
+scheme = "CD"
+[sample]
+id = "L-1"
+soil = "loam"
+plasticity_index = 0.1
+liquidity_index = 0.4
+[procedure]
+step_hold = "10 s"
+stabilisation_time = "1 min"
+shear_rate = "2 mm/min"
+[processing]
+strain_limit = "1 %"
+[sim]
+cv = "100 m2/yr"
+[[specimen]]
+id = "1"
+diameter = "71.4 mm"
+height = "22 mm"
+normal_stress = "100 kPa"
+""",
+    "frozen-uniaxial": """
+method = "frozen-uniaxial"
+scheme = "creep"
+[sample]
+id = "F-1"
+soil = "loam"
+temperature = "-3 degC"
+[procedure]
+Roc = "3 MPa"
+step_duration = "3 min"
+longest_step = "6 min"
+most_steps = 3
+[[specimen]]
+id = "1"
+diameter = "71.4 mm"
+height = "150 mm"
+""",
+    "bulk-shear": """
+method = "bulk-shear"
+[sample]
+id = "B-1"
+[apparatus]
+cell_diameter = "100 mm"
+loading = "axis"
+clearance = "0.2 mm"
+[procedure]
+rate = "10 mm/min"
+steady_span = "0.2 mm"
+steady_within = "3 %"
+[[specimen]]
+id = "1"
+preshear_load = "12 kgf"
+shear_load = "6 kgf"
+""",
+}
