@@ -1,19 +1,28 @@
 """Many sheets at once: a folder of them, or the series in another program's file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from soilrig.errors import SoilrigError
-from soilrig.processing import process
+from soilrig.processing import REPORTED, process
 from soilrig.reports import numbers
 from soilrig.results import Heading, Result, Table
 from soilrig.sheet.base import Sheet
-from soilrig.sheet.load import load_sheet
+from soilrig.sheet.load import Source, find_sheets, load_sheet
 from soilrig.text import Language, Text
 
+_HEADINGS = (
+    Text("Sheet", "Задание"),
+    Text("Sample", "Проба"),
+    Text("Method", "Метод"),
+    Text("Results", "Результаты"),
+    Text("Reported", "В исходных данных"),
+    Text("Warnings", "Предупреждения"),
+)
 _SHEET_MARK = re.compile(rb"^\W*(method|scheme|sample|specimen|material)\b", re.MULTILINE)
 
 
@@ -30,46 +39,55 @@ class Outcome:
         return {"sheet": self.name, **(self.result.as_json() if self.result else {"error": str(self.error)})}
 
 
-def process_folder(folder: Path) -> list[Outcome]:
-    """Every sheet in a folder and below it. A bad one does not stop the rest."""
-    outcomes = [attempt(path.relative_to(folder).as_posix(), path) for path in _sheets_in(folder)]
-    if not outcomes:
-        raise SoilrigError(
-            f"{folder}: there is no sheet (*.toml) here; `soilrig new METHOD` writes one",
-            f"{folder}: здесь нет заданий (*.toml); создайте задание командой `soilrig new МЕТОД`",
-        )
-    return outcomes
+def process_all(sources: Iterable[Source]) -> list[Outcome]:
+    """A bad sheet does not stop the rest."""
+    return [_attempt(source) for source in sources]
 
 
-def attempt(name: str, source: Sheet | Path) -> Outcome:
+def sources_in(paths: Sequence[Path]) -> list[Source]:
+    """What `find_sheets` gives, but a folder gives the sheets below it too, and no TOML file of another kind."""
+    sources = []
+    for folder in filter(Path.is_dir, paths):
+        found = [Source(path.relative_to(folder).as_posix(), partial(load_sheet, path)) for path in _sheets_in(folder)]
+        sources += found or find_sheets([folder])
+    return sources + find_sheets([path for path in paths if not path.is_dir()])
+
+
+def _attempt(source: Source) -> Outcome:
     try:
-        sheet = source if isinstance(source, Sheet) else load_sheet(source)
-        return Outcome(name, sheet, process(sheet))
+        sheet = source.load()
+        return Outcome(source.name, sheet, process(sheet))
     except SoilrigError as error:
-        return Outcome(name, error=error.text)
+        return Outcome(source.name, error=error.text)
     except OSError as error:
-        return Outcome(name, error=Text(*[f"{error.filename or name}: {error.strerror}"] * 2))
+        return Outcome(source.name, error=Text(*[f"{error.filename or source.name}: {error.strerror}"] * 2))
 
 
 def summary(outcomes: list[Outcome], language: Language) -> Table:
-    """One row for each sheet."""
-    labels = (("Sheet", "Задание"), ("Sample", "Проба"), ("Method", "Метод"), ("Results", "Результаты"))
-    headings = [Heading(Text(*label)) for label in (*labels, ("Warnings", "Предупреждения"))]
-    rows: list[list[str | Text]] = []
-    for outcome in outcomes:
-        if outcome.sheet is None or outcome.result is None:
-            rows.append([outcome.name, "", "", Text("not processed", "не обработано"), ""])
-            continue
-        sheet, result = outcome.sheet, outcome.result
-        values = [
-            f"{value.symbol or value.label.say(language)} = {numbers.headline(value, language)}"
-            for value in result.headline
-            if value.value is not None
-        ]
-        method = f"{sheet.method} {getattr(sheet, 'scheme', None) or ''}".strip()
-        codes = ", ".join(dict.fromkeys(notice.code for notice in result.warnings))
-        rows.append([outcome.name, sheet.sample.id if sheet.sample else "", method, "; ".join(values), codes])
-    return Table(Text("Summary", "Сводная таблица"), headings, rows)
+    """One row for each sheet. The lab's own values have a column if any sheet gives them."""
+    rows = [_row(outcome, language) for outcome in outcomes]
+    kept = [place for place in range(len(_HEADINGS)) if any(row[place] for row in rows)]
+    headings = [Heading(_HEADINGS[place]) for place in kept]
+    return Table(Text("Summary", "Сводная таблица"), headings, [[row[place] for place in kept] for row in rows])
+
+
+def _row(outcome: Outcome, language: Language) -> list[str]:
+    sheet, result = outcome.sheet, outcome.result
+    if sheet is None or result is None:
+        return [outcome.name, "", "", Text("not processed", "не обработано").say(language), "", ""]
+    ours = [
+        f"{value.symbol or value.label.say(language)} = {numbers.headline(value, language)}"
+        for value in result.headline
+        if value.value is not None
+    ]
+    reported, theirs = result.values.get("reported", {}), []
+    for key, label in REPORTED.values():
+        if key in reported:
+            symbol, unit = label.say(language).split(", ")
+            theirs.append(f"{symbol} = {numbers.amount(reported[key], unit).say(language)}")
+    method = f"{sheet.method} {getattr(sheet, 'scheme', None) or ''}".strip()
+    codes = ", ".join(dict.fromkeys(notice.code for notice in result.warnings))
+    return [outcome.name, sheet.sample.id if sheet.sample else "", method, "; ".join(ours), "; ".join(theirs), codes]
 
 
 def _sheets_in(folder: Path) -> Iterator[Path]:

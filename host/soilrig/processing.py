@@ -10,13 +10,21 @@ import numpy as np
 from soilrig import methods
 from soilrig.methods.common import about
 from soilrig.methods.common_log import note_log
+from soilrig.readings import Floats
 from soilrig.reports.numbers import both
-from soilrig.results import Notice, Result
+from soilrig.results import Heading, Notice, Result, Table
 from soilrig.sheet.base import Sheet
 from soilrig.sheet.load import load_sheet
 from soilrig.text import Text
 
 PHYSICAL_PHI_DEG = (-0.5, 60.5)  # what prints as 0 to 60°
+REPORTED = {
+    "phi": ("phi_deg", Text("φ, °", "φ, °")),
+    "c": ("c_kPa", Text("c, kPa", "c, кПа")),
+    "cu": ("cu_kPa", Text("cu, kPa", "cu, кПа")),
+}
+# These grow in any test that is read the right way round.
+_RISING = ("axial_force", "deviator_stress", "axial_displacement", "axial_strain", "shear_force", "shear_displacement")
 _ADVICE = Text("check the units and signs of the readings.", "проверьте единицы измерения и знаки отсчётов.")
 # A displacement, and the specimen's size that it cannot exceed.
 _BOUNDED_BY = {"axial_displacement": "height", "vertical_displacement": "height", "shear_displacement": "diameter"}
@@ -30,11 +38,27 @@ def process(sheet: Sheet | str | Path) -> Result:
     with np.errstate(all="ignore"):
         result = methods.get(sheet.method).process(sheet)
     result.values = _plain(result.values)
+    _add_reported(sheet, result)
     for specimen_id, readings in result.readings.items():
         note_log(result, specimen_id, readings)
+    if any(readings.log and readings.log.simulated for readings in result.readings.values()):
+        result.values["simulated"] = True
     found = [*_impossible_values(result.values, ""), *_impossible_readings(sheet, result)]
     result.warnings += [Notice("implausible", words) for words in found]
     return result
+
+
+def _add_reported(sheet: Sheet, result: Result) -> None:
+    """Another lab's own values, beside those worked out here."""
+    theirs = {key: value for name, (key, _) in REPORTED.items() if (value := getattr(sheet.reported, name)) is not None}
+    if theirs:
+        result.values["reported"] = theirs
+        rows = [[label, theirs[key], result.values.get(key)] for key, label in REPORTED.values() if key in theirs]
+        sides = (Text("Reported", "В исходных данных"), Text("Recomputed", "По расчёту"))
+        headings = [Heading(Text("Quantity", "Показатель")), *(Heading(side, "", 1) for side in sides)]
+        result.tables.append(
+            Table(Text("Beside the lab's own values", "Сравнение с данными лаборатории"), headings, rows)
+        )
 
 
 def _plain(value: Any) -> Any:
@@ -75,9 +99,23 @@ def _impossible_readings(sheet: Sheet, result: Result) -> Iterator[Text]:
             bound = 1.0 if name in ("axial_strain", "volumetric_strain") else None
             if name in _BOUNDED_BY:
                 bound = getattr(specimen, _BOUNDED_BY[name])
-            if bound and np.fmax.reduce(column) - np.fmin.reduce(column) > bound:
+            if bound and len(column) and np.fmax.reduce(column) - np.fmin.reduce(column) > bound:
                 yield about(
                     specimen.id,
                     f"{name} amounts to a strain over 1; {_ADVICE.en}",
                     f"столбец {name} даёт относительную деформацию больше 1; {_ADVICE.ru}",
                 )
+            if name in _RISING and readings and readings.log is None and _only_falls(column, sheet.shear_box, name):
+                remedy = f"[columns] {name} = {{ sign = -1 }}"
+                yield about(
+                    specimen.id,
+                    f"{name} only falls, though compression is positive; if the file is signed so, set {remedy}",
+                    f"столбец {name} только убывает, хотя сжатие положительно; если в файле иначе, задайте {remedy}",
+                )
+
+
+def _only_falls(column: Floats, shear_box: bool, name: str) -> bool:
+    """A shear box's specimen may well dilate, or shed its normal load."""
+    if not len(column) or (shear_box and not name.startswith("shear")):
+        return False
+    return bool(column[0] - np.fmin.reduce(column) > 10 * (np.fmax.reduce(column) - column[0]))

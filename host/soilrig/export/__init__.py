@@ -1,1 +1,36 @@
 """Readings and results for other programs: CSV, XLSX and AGS4."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from soilrig.errors import SoilrigError
+from soilrig.text import Language
+
+if TYPE_CHECKING:
+    from soilrig.reports.lab import Lab
+    from soilrig.sheet.base import Sheet
+
+# Each format's module has `write(sheet, result, out, language, lab)`.
+FORMATS = {"csv": "to_csv", "xlsx": "to_xlsx", "ags": "to_ags"}
+
+
+def export(
+    sheet: "Sheet | str | Path",
+    format: str,
+    out: str | Path | None = None,
+    language: Language = "en",
+    lab: "Lab | None" = None,
+) -> list[Path]:
+    """Write the files, by default beside the sheet, and return their paths. For CSV, `out` is a folder."""
+    from soilrig.processing import process
+    from soilrig.sheet.load import load_sheet
+
+    if (module := FORMATS.get(format.lower().removesuffix("4"))) is None:
+        known = ", ".join(FORMATS)
+        raise SoilrigError(
+            f"--format: {format!r} is not known; use one of {known}", f"--format: формата {format!r} нет; есть {known}"
+        )
+    sheet = load_sheet(sheet) if isinstance(sheet, str | Path) else sheet
+    paths: list[Path] = import_module(f"{__name__}.{module}").write(sheet, process(sheet), out, language, lab)
+    return paths

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from soilrig.errors import SoilrigError
+from soilrig.sheet.base import Sheet
 
 _UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
@@ -26,6 +27,36 @@ def safe_names(names: Iterable[str]) -> list[str]:
             candidate = f"{stem}-{copy}"
         safe.append(candidate)
     return safe
+
+
+def destination(sheet: Sheet, out: str | Path | None, suffix: str) -> Path:
+    """The file to write. With no name, or with a folder's, it is named after the sheet."""
+    path = sheet.path.parent if out is None else Path(out)
+    if path.is_dir():
+        path /= sheet.path.stem + suffix
+    if path.exists() and (path.suffix.lower() != suffix or _is_input(sheet, path)):
+        raise SoilrigError(
+            f"{path}: it is the test's own data or another kind of file, so it is kept; choose another --out",
+            f"{path}: это исходные данные или файл другого вида, он не перезаписывается; укажите другой --out",
+        )
+    return path
+
+
+def _is_input(sheet: Sheet, path: Path) -> bool:
+    """Whether it is the sheet, or a file that any of its keys names."""
+    names = [sheet.path.name, *_strings(sheet.model_dump(warnings=False))]
+    inputs = (
+        sheet.path.parent / name.replace("\\", "/") for name in names if name.lower().endswith(path.suffix.lower())
+    )
+    return any(os.path.isfile(other) and path.samefile(other) for other in inputs)
+
+
+def _strings(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _strings(item)
 
 
 @contextmanager

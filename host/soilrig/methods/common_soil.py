@@ -58,11 +58,18 @@ def cylinder_cm3(diameter_mm: float | None, height_mm: float | None) -> float | 
     return math.pi * diameter_mm**2 * height_mm / 4000 if diameter_mm and height_mm else None
 
 
+def mass_g(specimen: Specimen) -> float | None:
+    """As weighed, or as weighed in its ring."""
+    ring, both = getattr(specimen, "ring_mass", None), getattr(specimen, "ring_and_soil_mass", None)
+    return specimen.mass or (both - ring if ring and both and both > ring else None)
+
+
 def state_before(sample: Sample, specimen: Specimen) -> State:
     """From the specimen's own mass and water content where it has them, else from the sample's."""
     volume = cylinder_cm3(specimen.diameter, specimen.height)
     water = sample.water_content if specimen.water_content is None else specimen.water_content
-    return State(water, specimen.mass / volume if specimen.mass and volume else sample.density, sample.particle_density)
+    mass = mass_g(specimen)
+    return State(water, mass / volume if mass and volume else sample.density, sample.particle_density)
 
 
 def state_after(sample: Sample, specimen: Specimen, volume_cm3: float | None = None) -> State:
@@ -71,13 +78,13 @@ def state_after(sample: Sample, specimen: Specimen, volume_cm3: float | None = N
     `volume_cm3` is the final volume by the rig's gauges; final sizes in the sheet come first.
     """
     before, first_cm3 = state_before(sample, specimen), cylinder_cm3(specimen.diameter, specimen.height)
-    first_g = specimen.mass or (sample.density * first_cm3 if sample.density and first_cm3 else None)
+    first_g = mass_g(specimen) or (sample.density * first_cm3 if sample.density and first_cm3 else None)
     dry_g = first_g / (1 + before.water_content) if first_g and before.water_content is not None else None
-    mass_g, water = specimen.final_mass, specimen.final_water_content
-    if dry_g and water is None and mass_g:
-        water = mass_g / dry_g - 1
-    elif dry_g and water is not None and not mass_g:
-        mass_g = dry_g * (1 + water)
+    final_g, water = specimen.final_mass, specimen.final_water_content
+    if dry_g and water is None and final_g:
+        water = final_g / dry_g - 1
+    elif dry_g and water is not None and not final_g:
+        final_g = dry_g * (1 + water)
     volume = cylinder_cm3(specimen.final_diameter, specimen.final_height) or volume_cm3
     volume = volume or cylinder_cm3(specimen.diameter, specimen.final_height)
-    return State(water, mass_g / volume if mass_g and volume else None, sample.particle_density)
+    return State(water, final_g / volume if final_g and volume else None, sample.particle_density)

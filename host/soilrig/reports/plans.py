@@ -5,7 +5,7 @@ from typing import Any
 from soilrig import methods
 from soilrig.errors import SoilrigError
 from soilrig.methods.common import specimen_name
-from soilrig.plans import Plan
+from soilrig.plans import Plan, Step
 from soilrig.reports.numbers import duration
 from soilrig.results import Heading, Table
 from soilrig.rig import RigInfo
@@ -36,12 +36,13 @@ def plans_for(sheet: Sheet, rig: str = "sim") -> tuple[RigInfo, list[Plan]]:
 
         with connect(rig) as client:
             info = client.rig_info()
-    if not sheet.specimen:
+    specimens = [item for item in method.specimens(sheet) if not isinstance(item, Text) and not item.readings]
+    if not specimens:
         raise SoilrigError(
-            f"{sheet.path}: there is nothing to plan; add a [[specimen]]",
-            f"{sheet.path}: нет образцов для испытания; добавьте [[specimen]]",
+            f"{sheet.path}: there is nothing to run; add a [[specimen]] that has no `readings`",
+            f"{sheet.path}: нет образцов для испытания; добавьте [[specimen]] без ключа `readings`",
         )
-    return info, [method.plan(sheet, specimen, info) for specimen in sheet.specimen]
+    return info, [method.plan(sheet, specimen, info) for specimen in specimens]
 
 
 def as_json(sheet: Sheet, rig: RigInfo, plans: list[Plan]) -> dict[str, Any]:
@@ -67,8 +68,11 @@ def show(sheet: Sheet, rig: RigInfo, plans: list[Plan], language: Language) -> N
     screen = terminal.console()
     screen.print(terminal.title(sheet, language), style="bold")
     screen.print(Text(f"Rig: {rig.name}", f"Установка: {rig.name}").say(language))
+    alike: dict[tuple[Step, ...], list[Plan]] = {}
     for plan in plans:
-        name, likely = specimen_name(plan.specimen), duration(plan.likely_s)
+        alike.setdefault(tuple(plan.steps), []).append(plan)
+    for plan, *others in alike.values():
+        name, likely = specimen_name(", ".join(one.specimen for one in (plan, *others))), duration(plan.likely_s)
         rows: list[list[float | str | Text]] = [
             [place, step.title, step.ends, step.clause, duration(step.likely_s)]
             for place, step in enumerate(plan.steps, 1)

@@ -14,6 +14,7 @@ from soilrig.text import Language, Text, say
 
 WARNING = Text("Warning", "Предупреждение")
 DEVIATION = Text("Deviation", "Отклонение")
+SIMULATED = Text("These readings come from the simulated rig.", "Отсчёты получены на имитаторе установки.")
 _WIDTH_IN_A_FILE = 160
 
 
@@ -33,6 +34,8 @@ def title(sheet: Sheet, language: Language) -> str:
 def show_result(result: Result, heading: str, language: Language) -> None:
     screen = console()
     screen.print(heading, style="bold")
+    if result.values.get("simulated"):
+        screen.print(SIMULATED.say(language), style="yellow")
     for label, words in result.conditions:
         screen.print(f"{label.say(language)}: {say(words, language)}")
     for table in result.tables:

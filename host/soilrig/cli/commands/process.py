@@ -19,19 +19,21 @@ def register(app: typer.Typer) -> None:
 
 
 def process(
-    path: Annotated[Path, typer.Argument(metavar="SHEET", help="A sheet, a folder of sheets, or a .gds or .ags file.")],
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="SHEET...", help="Sheets, folders of sheets, or .gds or .ags files.")
+    ],
     as_json: options.Json = False,
     plots: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plots here, as PNG.")] = None,
     lang: options.Lang = "en",
 ) -> None:
     """Work out the results from logs, readings files or typed failure points."""
     from soilrig import batch, processing
-    from soilrig.sheet.load import load_sheet
 
     language = options.language(lang)
-    if path.is_dir():
-        return _many(batch.process_folder(path), as_json, plots, language)
-    sheet = load_sheet(path)
+    sources = batch.sources_in(paths)
+    if len(sources) != 1 or any(path.is_dir() for path in paths):
+        return _many(batch.process_all(sources), as_json, plots, language)
+    sheet = sources[0].load()
     result = processing.process(sheet)
     if as_json:
         print(json.dumps(result.as_json(), indent=2))

@@ -71,7 +71,12 @@ def process(sheet: Sheet) -> Result:
             "Поровое давление известно не для всех образцов, поэтому φ и c найдены в полных напряжениях.",
         )
     rows = [specimens.values(sheet, tested) for tested in series]
-    result.values = {"scheme": sheet.scheme, **_series_values(sheet, envelope, effective, rows), "specimens": rows}
+    result.values = {
+        "scheme": sheet.scheme,
+        "failure": sheet.processing.failure,
+        **_series_values(sheet, envelope, effective, rows),
+        "specimens": rows,
+    }
     result.headline = _headline(sheet, result.values, effective)
     result.tables = value_table(
         Text("At failure", "Напряжения и деформации при разрушении"), SPECIMEN, "id", AT_FAILURE, rows

@@ -46,7 +46,7 @@ def work_out(sheet: Sheet, specimen: Specimen, result: Result) -> Tested:
         warn(result, specimen.id, "no-readings", "it has not been tested yet.", "ещё не испытан.")
     else:
         _from_readings(sheet, tested, readings, result)
-    if (lowest_kpa := _lowest_effective_kpa(tested)) < 0:
+    if sheet.processing.stresses != "total" and (lowest_kpa := _lowest_effective_kpa(tested)) < 0:
         shown = both(lowest_kpa, 1)
         en = f"σ3 − u falls to {shown.en} kPa, which soil cannot bear; check the transducers' zeros."
         ru = f"σ3 − u снижается до {shown.ru} кПа, что для грунта невозможно; проверьте нули датчиков давления."
@@ -196,6 +196,9 @@ def values(sheet: Sheet, tested: Tested) -> dict[str, Any]:
     if failure := tested.failure:
         found |= {
             "cell_pressure_kPa": failure.first_cell_kpa,
+            "consolidation_kPa": failure.first_cell_kpa - failure.first_pore_kpa
+            if curve and sheet.scheme != "UU"
+            else None,
             "sigma3_kPa": failure.cell_kpa,
             "sigma1_kPa": failure.cell_kpa + failure.deviator_kpa,
             "deviator_kPa": failure.deviator_kpa,

@@ -1,0 +1,27 @@
+"""`soilrig export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from soilrig.cli import options
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(export)
+
+
+def export(
+    sheet: options.SheetPath,
+    format: Annotated[str, typer.Option("--format", metavar="csv|xlsx|ags", help="What to write.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="A file, or for csv a folder. By default, beside the sheet.")
+    ] = None,
+    lang: options.Lang = "en",
+) -> None:
+    """Write the readings and results for other programs."""
+    from soilrig.export import export
+
+    for path in export(sheet, format, out, options.language(lang)):
+        print(path)

@@ -1,0 +1,66 @@
+"""One CSV file of readings for each specimen. A sheet with no readings gives its results' tables instead."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from soilrig.errors import SoilrigError
+from soilrig.export import columns
+from soilrig.export.files import destination, replacing, safe_names
+from soilrig.readings import Readings
+from soilrig.reports import numbers
+from soilrig.results import Result
+from soilrig.sheet.base import Sheet
+from soilrig.text import Language, Text, say
+
+Rows = Iterator[Sequence[str | float | None]]
+
+_BATCH = 20_000
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write(sheet: Sheet, result: Result, out: str | Path | None, language: Language, _: object) -> list[Path]:
+    folder = sheet.path.with_name(f"{sheet.path.stem}-csv") if out is None else Path(out)
+    if folder.is_file():
+        raise SoilrigError(
+            f"{folder}: this is a file, and CSV is a file for each specimen; give a folder in --out",
+            f"{folder}: это файл, а CSV пишется по файлу на образец; укажите в --out папку",
+        )
+    paths = [destination(sheet, folder / f"{name}.csv", ".csv") for name in safe_names(result.readings or ["results"])]
+    contents = [_readings(readings) for readings in result.readings.values()] or [_results(result, language)]
+    for path, rows in zip(paths, contents, strict=True):
+        # Excel needs the byte-order mark to read anything but ASCII.
+        encoding = "utf-8" if result.readings else "utf-8-sig"
+        with replacing(path) as scratch, scratch.open("w", encoding=encoding, newline="") as file:
+            csv.writer(file).writerows(rows)
+    return paths
+
+
+def _inert(words: str) -> str:
+    """A spreadsheet would take it for a formula without the apostrophe."""
+    return f"'{words}" if words.lstrip(" ").startswith(_FORMULA_STARTS) else words
+
+
+def _readings(readings: Readings) -> Rows:
+    """Twelve figures keep every digit of a log's integers. A faulty sensor's reading is `nan`."""
+    headed = columns.headed(readings)
+    yield [*headed, *([] if readings.stage is None else [columns.STAGE])]
+    for first in range(0, len(readings), _BATCH):
+        batch = slice(first, first + _BATCH)
+        rows = (np.column_stack([values[batch] for values in headed.values()]) + 0.0).tolist()
+        stages = None if readings.stage is None else readings.stage[batch].tolist()
+        for place, row in enumerate(rows):
+            yield [f"{value:.12g}" for value in row] + ([] if stages is None else [_inert(stages[place])])
+
+
+def _results(result: Result, language: Language) -> Rows:
+    def cell(content: float | str | Text | None) -> str | float | None:
+        return _inert(say(content, language)) if isinstance(content, str | Text) else content
+
+    for value in result.headline:
+        yield [cell(value.label), cell(value.symbol), value.value, cell(value.unit)]
+    for table in result.tables:
+        yield from ([], [cell(table.title)], [cell(numbers.caption(heading, language)) for heading in table.headings])
+        yield from ([cell(content) for content in row] for row in table.rows)

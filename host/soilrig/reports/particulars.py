@@ -1,0 +1,232 @@
+"""What a protocol says besides the result: the sample, its physical properties, and the apparatus."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from soilrig.link.words import PARTS
+from soilrig.methods import common_soil as soil
+from soilrig.methods.common import MM, NEWTON, SPECIMEN
+from soilrig.methods.common_log import calibration_dates
+from soilrig.readings import Provenance
+from soilrig.reports.numbers import amount
+from soilrig.results import Heading, Result, Table
+from soilrig.sheet.base import Sample, Sheet, Specimen
+from soilrig.text import Text
+
+Pairs = list[tuple[Text, Text | str]]
+Cell = float | str | Text | None
+
+G_CM3, GRAM = Text("g/cm³", "г/см³"), Text("g", "г")
+SIMULATED = Text(
+    "SIMULATED DATA. The readings come from the simulated rig, not from a specimen.",
+    "ДАННЫЕ ИМИТАТОРА. Отсчёты получены на имитаторе установки, а не на образце.",
+)
+SOILS = {
+    "sand": Text("sand", "песок"),
+    "sandy-loam": Text("sandy loam", "супесь"),
+    "loam": Text("loam", "суглинок"),
+    "clay": Text("clay", "глина"),
+    "organic": Text("organic soil", "органоминеральный или органический грунт"),
+}
+SAND_SIZES = {
+    "gravelly": Text("gravelly", "гравелистый"),
+    "coarse": Text("coarse", "крупный"),
+    "medium": Text("medium", "средней крупности"),
+    "fine": Text("fine", "мелкий"),
+    "silty": Text("silty", "пылеватый"),
+}
+SAND_DENSITIES = {
+    "dense": Text("dense", "плотный"),
+    "medium": Text("medium dense", "средней плотности"),
+    "loose": Text("loose", "рыхлый"),
+}
+# An apparatus correction's name, and the unit in which a sheet's value is printed with its factor.
+CORRECTIONS = {
+    "compliance": (Text("frame compliance", "деформация прибора"), Text("mm/kN", "мм/кН"), 1e3),
+    "cell_expansion": (Text("cell expansion", "расширение камеры"), Text("cm³/MPa", "см³/МПа"), 1e3),
+    "rod_diameter": (Text("rod diameter", "диаметр штока"), MM, 1),
+    "rod_friction": (Text("rod friction", "трение штока"), NEWTON, 1),
+    "carriage_friction": (Text("carriage friction", "трение каретки"), NEWTON, 1),
+}
+STATE_HEADINGS = (
+    Heading("w", "%", 1),
+    Heading("ρ", G_CM3, 2),
+    Heading("ρd", G_CM3, 2),
+    Heading("e", "", 3),
+    Heading("Sr", "", 2),
+    Heading("IL", "", 2),
+)
+STATE_KEY = Text(
+    "w is water content, ρ density, ρd dry density, e void ratio, Sr degree of saturation and IL liquidity index.",
+    "w — влажность, ρ — плотность, ρd — плотность сухого грунта, e — коэффициент пористости, "
+    "Sr — коэффициент водонасыщения, IL — показатель текучести.",
+)
+
+
+def day(when: date | str) -> Text:
+    """A date as each language writes it. One that was typed another way stays as typed."""
+    try:
+        when = date.fromisoformat(when) if isinstance(when, str) else when
+    except ValueError:
+        return Text(str(when), str(when))
+    return Text(f"{when:%Y-%m-%d}", f"{when:%d.%m.%Y}")
+
+
+def logs(result: Result) -> dict[str, Provenance]:
+    return {name: readings.log for name, readings in result.readings.items() if readings.log}
+
+
+def simulated(result: Result) -> bool:
+    return bool(result.values.get("simulated"))
+
+
+def identification(sheet: Sheet, result: Result) -> Pairs:
+    sample = sheet.sample or Sample(id="—")
+    pairs = (
+        (Text("Customer", "Заказчик"), sheet.protocol.customer),
+        (Text("Site", "Объект"), sample.site),
+        (Text("Structure", "Сооружение"), sample.structure),
+        (Text("Borehole", "Выработка"), sample.borehole),
+        (Text("Depth", "Глубина отбора"), sample.depth is not None and amount(sample.depth / 1000, Text("m", "м"), 2)),
+        (Text("Sample", "Лабораторный номер пробы"), sheet.sample and sample.id),
+        (Text("Soil", "Наименование грунта"), _soil_name(sample)),
+        (Text("Description", "Описание"), sample.description),
+        (Text("Preparation", "Подготовка образцов"), sample.preparation),
+        (Text("Dates of testing", "Даты испытаний"), _dates(result)),
+    )
+    return [(label, words) for label, words in pairs if words]
+
+
+def _soil_name(sample: Sample) -> Text | None:
+    words = [
+        SOILS.get(sample.soil or ""),
+        SAND_SIZES.get(sample.sand_size or ""),
+        SAND_DENSITIES.get(sample.sand_density or ""),
+    ]
+    return _listed([word for word in words if word]) if any(words) else None
+
+
+def _listed(words: Sequence[Text]) -> Text:
+    return Text(", ".join(word.en for word in words), ", ".join(word.ru for word in words))
+
+
+def _period(log: Provenance) -> tuple[datetime, datetime]:
+    started = datetime.fromisoformat(log.started)
+    return started, started + timedelta(milliseconds=max((event.get("t", 0) for event in log.events), default=0))
+
+
+def _dates(result: Result) -> Text | None:
+    """A simulated test takes no time on the calendar."""
+    days = [moment.date() for log in logs(result).values() for moment in _period(log)[: 1 if log.simulated else 2]]
+    if not days:
+        return None
+    first, last = day(min(days)), day(max(days))
+    return first if first == last else Text(f"{first.en} to {last.en}", f"с {first.ru} по {last.ru}")
+
+
+def sample_properties(sheet: Sheet) -> Pairs:
+    sample = sheet.sample or Sample(id="—")
+    state = soil.State(sample.water_content, sample.density, sample.particle_density)
+    rows: Sequence[tuple[Text, float | None, Text | str, int | None]] = (
+        (Text("Water content w", "Влажность w"), _percent(sample.water_content), "%", 1),
+        (Text("Density ρ", "Плотность ρ"), sample.density, G_CM3, 2),
+        (Text("Dry density ρd", "Плотность сухого грунта ρd"), state.dry_density_g_cm3, G_CM3, 2),
+        (Text("Particle density ρs", "Плотность частиц ρs"), sample.particle_density, G_CM3, 2),
+        (Text("Void ratio e", "Коэффициент пористости e"), state.void_ratio, "", 3),
+        (Text("Degree of saturation Sr", "Коэффициент водонасыщения Sr"), state.saturation, "", 2),
+        (Text("Liquid limit wL", "Граница текучести wL"), _percent(sample.liquid_limit), "%", 1),
+        (Text("Plastic limit wP", "Граница раскатывания wP"), _percent(sample.plastic_limit), "%", 1),
+        (Text("Plasticity index Ip", "Число пластичности Ip"), soil.plasticity_index(sample), "", 3),
+        (Text("Liquidity index IL", "Показатель текучести IL"), soil.liquidity_index(sample), "", 2),
+        (Text("Largest grain", "Наибольший размер частиц"), sample.largest_grain, MM, None),
+        (Text("Temperature", "Температура"), sample.temperature, "°C", 1),
+        (Text("Ice content", "Льдистость"), getattr(sample, "ice_content", None), "", 2),
+    )
+    return [(label, amount(value, unit, decimals)) for label, value, unit, decimals in rows if value is not None]
+
+
+def _percent(fraction: float | None) -> float | None:
+    return None if fraction is None else 100 * fraction
+
+
+def specimen_tables(sheet: Sheet, result: Result) -> list[Table]:
+    """The specimens before the test, and after it where the sheet says anything of that."""
+    sample = sheet.sample or Sample(id="—")
+    before, after = [], []
+    for specimen in sheet.specimen:
+        sizes = (specimen.diameter, specimen.height, soil.mass_g(specimen))
+        before.append([specimen.id, *sizes, *_state(sample, soil.state_before(sample, specimen)), specimen.note])
+        final = (specimen.final_diameter, specimen.final_height, specimen.final_mass)
+        if any(final) or specimen.final_water_content is not None:
+            after.append([specimen.id, *final, *_state(sample, final_state(sample, specimen, result)), None])
+    headings = [SPECIMEN, Heading("d", MM, 1), Heading("h", MM, 1), Heading("m", GRAM, 1), *STATE_HEADINGS]
+    headings.append(Heading(Text("Note", "Примечание")))
+    titles = (
+        Text("Specimens before the test", "Образцы до испытания"),
+        Text("After the test", "Образцы после испытания"),
+    )
+    tables = [_filled(title, headings, rows) for title, rows in zip(titles, (before, after), strict=True)]
+    return [table for table in tables if len(table.headings) > 1]
+
+
+def final_state(sample: Sample, specimen: Specimen, result: Result) -> soil.State:
+    """With the volume that the rig's gauges give, where the method reports one."""
+    own: dict[str, Any] = next((row for row in result.values.get("specimens", ()) if row.get("id") == specimen.id), {})
+    return soil.state_after(sample, specimen, own.get("final_volume_cm3"))
+
+
+def _state(sample: Sample, state: soil.State) -> list[Cell]:
+    index = None if state.water_content is None else soil.liquidity_index(sample, state.water_content)
+    return [
+        _percent(state.water_content),
+        state.density_g_cm3,
+        state.dry_density_g_cm3,
+        state.void_ratio,
+        state.saturation,
+        index,
+    ]
+
+
+def _filled(title: Text, headings: Sequence[Heading], rows: Sequence[Sequence[Cell]]) -> Table:
+    """Without the columns that are empty."""
+    kept = [place for place in range(len(headings)) if any(row[place] is not None for row in rows)]
+    return Table(title, [headings[place] for place in kept], [[row[place] for place in kept] for row in rows])
+
+
+def apparatus(sheet: Sheet, result: Result) -> Pairs:
+    given, pairs = getattr(sheet, "apparatus", None), list[tuple[Text, Text | str]]()
+    names = [getattr(given, "name", None), *(log.rig.get("name") for log in logs(result).values())]
+    if any(names):
+        pairs.append((Text("Apparatus", "Прибор"), ", ".join(dict.fromkeys(name for name in names if name))))
+    versions = {
+        event.get("firmware") for log in logs(result).values() for event in log.events if event["event"] == "start"
+    }
+    if firmware := ", ".join(sorted(str(version) for version in versions if version)):
+        pairs.append((Text("Controller firmware", "Прошивка контроллера"), f"soilrig {firmware}"))
+    for key, (name, unit, factor) in CORRECTIONS.items():
+        if value := getattr(given, key, None):
+            pairs.append((Text(name.en.capitalize(), name.ru.capitalize()), amount(value * factor, unit)))
+    files = [Path(readings.source).name for readings in result.readings.values() if not readings.log]
+    if files:
+        pairs.append((Text("Readings from", "Файлы отсчётов"), ", ".join(dict.fromkeys(files))))
+    return pairs + (_calibrations(result) if logs(result) else [])
+
+
+def _calibrations(result: Result) -> Pairs:
+    """The parts by the date of their calibration. A pump's step count needs none."""
+    parts: dict[date | None, dict[Text, None]] = {}
+    for log in logs(result).values():
+        dates = calibration_dates(log)
+        sensors = [name for name, sensor in log.rig.get("sensors", {}).items() if "axis" not in sensor]
+        for name in (*sensors, *dates):
+            words = CORRECTIONS[name][0] if name in CORRECTIONS else PARTS.get(name, Text(name, name))
+            parts.setdefault(dates.get(name), {})[words] = None
+    pairs: Pairs = []
+    for when in sorted(parts, key=lambda when: when or date.max):
+        label = Text("Not calibrated", "Без градуировки")
+        if when:
+            label = Text(f"Calibrated {day(when).en}", f"Градуировка от {day(when).ru}")
+        pairs.append((label, _listed(list(parts[when]))))
+    return pairs

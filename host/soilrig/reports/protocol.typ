@@ -1,0 +1,158 @@
+// The protocol's layout. All words come as strings in the JSON from contents.py, so none can act as markup.
+#let doc = json("contents.json")
+#let words = doc.words
+#let ink = rgb("#17365d")
+#let faint = luma(95)
+#let rule = 0.4pt + luma(150)
+
+// Symbols are typed flat, as in "cu" or "Sr"; here their indices are lowered.
+#let symbols(it) = {
+  show regex("\b(cu|Eu|εv|ρd|ρs|Sr|Ip|IL|wL|wP|Roc|Rc|Vc|V1|t100|t50|l0)\b"): found => {
+    let letters = found.text.clusters()
+    letters.first() + sub(typographic: false, size: 0.72em, letters.slice(1).join())
+  }
+  it
+}
+// A long word, such as a file's name, may break anywhere rather than run off the page.
+#show regex("[^\s\u{200b}]{40,}"): found => found.text.clusters().chunks(8).map(array.join).join("\u{200b}")
+
+#set document(title: doc.title + " " + doc.reference, author: doc.lab.name)
+#set text(font: ("Libertinus Serif", "DejaVu Serif", "DejaVu Sans"), size: 10.5pt, lang: doc.language, ligatures: false)
+#set text(number-width: "tabular", hyphenate: false)
+#set par(leading: 0.5em, spacing: 0.75em)
+#set list(marker: [–], spacing: 0.55em)
+#set page(
+  paper: "a4",
+  margin: (left: 24mm, right: 16mm, top: 18mm, bottom: 19mm),
+  header: context if here().page() > 1 {
+    set text(8.5pt, fill: faint)
+    grid(columns: (1fr, auto), gutter: 1em, doc.lab.name, text(fill: rgb("#a31515"), doc.banner.split(".").first()))
+  },
+  footer: context {
+    set text(8.5pt, fill: faint)
+    line(length: 100%, stroke: rule)
+    v(-0.4em)
+    grid(
+      columns: (1fr, auto, auto),
+      gutter: 2em,
+      (doc.title + " " + doc.reference, doc.sample).filter(part => part != "").join(" · "),
+      doc.software,
+      [#words.page #here().page() #words.of #counter(page).final().first()],
+    )
+  },
+)
+#show heading: set text(11.5pt, fill: ink)
+#show heading: set block(above: 1.15em, below: 0.6em)
+
+#let tables = counter("tables")
+#let figures = counter("figures")
+
+#let data-table(part, size) = {
+  let count = part.headings.len()
+  let wordy = range(count).filter(at => part.rows.any(row => row.at(at).clusters().len() > 26))
+  let stretched(at) = if wordy.len() > 0 { at in wordy } else { count > 9 or part.numeric.at(at) or at > 0 }
+  set text(size - if count > 11 { 1.2pt } else { 0pt })
+  tables.step()
+  block(sticky: true, above: 1em, below: 0.45em, text(9.5pt, symbols[#words.table #context tables.display() — #part.title]))
+  block(above: 0pt, breakable: part.rows.len() > 12, table(
+    columns: range(count).map(at => if stretched(at) and (wordy.len() > 0 or count <= 11) { 1fr } else { auto }),
+    stroke: rule,
+    inset: (x: 3.5pt, y: if size < 9pt { 2.4pt } else { 3.5pt }),
+    fill: (_, y) => if y == 0 { rgb("#edf1f7") },
+    align: (x, y) => horizon + if y == 0 or x not in wordy { center } else { left },
+    table.header(..part.headings.map(((label, unit)) => symbols(if unit == "" { label } else { label + ", " + unit }))),
+    ..part.rows.flatten(),
+  ))
+}
+
+#let layouts = (
+  pairs: part => grid(
+    columns: (52mm, 1fr),
+    column-gutter: 3mm,
+    row-gutter: 0.55em,
+    ..part.rows.map(((label, value)) => (text(fill: faint, symbols(label)), value)).flatten(),
+  ),
+  properties: part => grid(
+    columns: (1fr, 24mm, 1fr, 24mm),
+    row-gutter: 0.55em,
+    ..part.rows.map(((label, value)) => (text(fill: faint, symbols(label)), value)).flatten(),
+  ),
+  headline: part => block(breakable: part.rows.len() > 12, table(
+    columns: (1fr, 24mm, 36mm),
+    inset: (x: 6pt, y: 4.2pt),
+    fill: rgb("#f6f8fb"),
+    align: horizon,
+    stroke: (x, y) => (top: if y == 0 { 0.8pt + ink } else { rule }),
+    ..part.rows.map(((label, symbol, value)) => (label, symbols(symbol), strong(value))).flatten(),
+    table.hline(stroke: 0.8pt + ink),
+  )),
+  table: part => data-table(part, 9.5pt),
+  journal: part => data-table(part, 8.5pt),
+  list: part => list(..part.items),
+  note: part => par(if part.strong { strong(part.text) } else { part.text }),
+  key: part => par(text(8.5pt, fill: faint, symbols(part.text))),
+  figure: part => block(breakable: false, width: 100%, below: 1.4em, {
+    figures.step()
+    image(part.file, width: 100%, alt: part.title)
+    v(-0.3em)
+    align(center, text(9.5pt, symbols[#words.figure #context figures.display() — #part.title]))
+  }),
+)
+#let blocks(section) = for part in section.blocks { (layouts.at(part.kind))(part) }
+
+// The letterhead. A lab that has set none gets a line to write on.
+#grid(
+  columns: if doc.lab.logo == none { (1fr,) } else { (auto, 1fr) },
+  gutter: 6mm,
+  align: horizon + if doc.lab.logo == none { center } else { left },
+  ..if doc.lab.logo != none {
+    (context {
+      let wide = measure(image(doc.lab.logo, height: 17mm)).width > 50mm
+      if wide { image(doc.lab.logo, width: 50mm) } else { image(doc.lab.logo, height: 17mm) }
+    },)
+  },
+  {
+    if doc.lab.name == "" { text(fill: faint)[#words.lab #box(width: 100mm, line(length: 100%, stroke: rule))] }
+    text(13pt, weight: "bold", fill: ink, doc.lab.name)
+    for words in doc.lab.lines { linebreak() + text(9pt, fill: faint, words) }
+  },
+)
+#line(length: 100%, stroke: 1pt + ink)
+#v(0.3em)
+#align(center)[
+  #text(15pt, weight: "bold", tracking: 0.3pt, upper(doc.title)) #h(0.4em) #text(12.5pt, doc.reference)
+
+  #doc.subject
+]
+#if doc.banner != "" {
+  block(width: 100%, stroke: 0.6pt + rgb("#a31515"), inset: 4.5pt, align(center, text(9.5pt, fill: rgb("#a31515"), doc.banner)))
+}
+
+#for section in doc.sections {
+  heading(numbering: "1", section.title)
+  blocks(section)
+}
+
+#block(breakable: false, above: 1.4em, {
+  text(9pt, fill: faint, doc.scope)
+  let blank(filled, hint) = {
+    set align(center)
+    block(width: 100%, stroke: (bottom: 0.5pt), inset: (bottom: 2.5pt), below: 2.5pt, filled + "\u{a0}")
+    text(7.5pt, fill: faint, hint)
+  }
+  v(1.1em)
+  grid(
+    columns: (38mm, 1fr, 1.4fr, 28mm),
+    column-gutter: 5mm,
+    row-gutter: 1.5em,
+    ..doc.signatures.map(((role, name)) => (role, blank("", words.signature), blank(name, words.name), blank("", words.date))).flatten(),
+  )
+})
+
+#for (place, appendix) in doc.appendices.enumerate() {
+  if place < 2 { pagebreak(weak: true) }
+  heading(appendix.title)
+  blocks(appendix)
+}
+#v(0.8em)
+#align(center, text(9pt, fill: faint)[— #words.end —])
