@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from random import Random
+from types import MethodType
 
 from benchmarks._cable import Cable, HostKilled, Witness
 from benchmarks._sheets import SHORT
@@ -69,6 +70,13 @@ class Schedule:
         def sensor(failure: str) -> None:
             lasting(rig.sensors[random.choice(sorted(rig.sensors))], "failure", failure)
 
+        def overload() -> None:
+            name = random.choice([name for name in sorted(rig.sensors) if name.endswith(("force", "pressure"))])
+            gauge, more = rig.sensors[name], 1.05 * rig.config["sensors"][name]["max"]
+            usual = gauge.run_until
+            if isinstance(usual, MethodType):  # it is not overloaded already
+                lasting(gauge, "run_until", lambda t_ms, truth: usual(t_ms, truth + more))
+
         pumps = [name for name, axis in rig.config["axes"].items() if axis["kind"] == "pump"]
         faults: dict[str, Callable[[], object]] = {
             "cable pulled": lambda: cable.during(random.uniform(0.1, 60), cable, "plugged", False),
@@ -78,8 +86,9 @@ class Schedule:
             "power cut": lambda: rig.power_cut(random.uniform(0, 5)),
             "cut in a write": lambda: setattr(rig.flash, "cut", (rig.flash.writes + 1, random.random())),
             "exception": lambda: rig.raise_in_firmware(RuntimeError("injected")),
-            "hang": lambda: rig.controller and rig.hang(),
+            "hang": lambda: rig.hang() if rig.controller else None,
             "switch": lambda: lasting(rig.switches[random.choice(sorted(rig.switches))], "pressed", True),
+            "overload": overload,
             "sensor dead": lambda: sensor(random.choice(("dead", "silent"))),
             "sensor saturated": lambda: sensor("saturated"),
             "sensor stuck": lambda: sensor("stuck"),
@@ -91,6 +100,9 @@ class Schedule:
 
     def _inject(self, rig: SimRig) -> None:
         self.ticks += 1
+        pressed = rig.controller and any(switch.pressed for switch in rig.switches.values())
+        if pressed and any(motor.rate for motor in rig.axes.values()):
+            self.verdict.wrongs.append("a motor still ran on the tick after a switch had tripped")
         if name := self._due.pop(self.ticks, None):
             self.verdict.injected[name] += 1
             self._faults()[name]()

@@ -33,9 +33,7 @@ liquidity_index = 0.4
 [procedure]
 step_hold = "10 s"
 stabilisation_time = "1 min"
-shear_rate = "2 mm/min"
-[processing]
-strain_limit = "1 %"
+shear_rate = "30 mm/min"
 [sim]
 cv = "100 m2/yr"
 [[specimen]]
@@ -68,6 +66,9 @@ id = "B-1"
 [apparatus]
 cell_diameter = "100 mm"
 loading = "axis"
+lid = "120 g"
+ring = "90 g"
+material = "220 g"
 clearance = "0.2 mm"
 [procedure]
 rate = "10 mm/min"
@@ -77,5 +78,43 @@ steady_within = "3 %"
 id = "1"
 preshear_load = "12 kgf"
 shear_load = "6 kgf"
+""",
+}
+
+# Tests that outlast a month, at the standards' own reading intervals.
+MONTH = {
+    "frozen creep, 15 steps of 2 days": """
+method = "frozen-uniaxial"
+scheme = "creep"
+[sample]
+id = "F-1"
+soil = "loam"
+temperature = "-3 degC"
+[procedure]
+stress_step = "0.05 MPa"
+step_duration = "2 d"
+[sim]
+creep_threshold = "1.35 MPa"
+[[specimen]]
+id = "1"
+diameter = "71.4 mm"
+height = "150 mm"
+""",
+    "drained triaxial on clay, sheared for a month": """
+method = "triaxial"
+scheme = "CD"
+[sample]
+id = "C-1"
+soil = "clay"
+plasticity_index = 0.3
+liquidity_index = 0.3
+[procedure]
+strain_rate = "0.02 %/h"
+shear_to_limit = true
+[[specimen]]
+id = "1"
+diameter = "38 mm"
+height = "76 mm"
+cell_pressure = "200 kPa"
 """,
 }
