@@ -16,6 +16,10 @@ from soilrig.verify.audit import CLAUSES
 
 Block = dict[str, Any]
 
+TEXT_WIDTH_PT, TABLE_PT, JOURNAL_PT = 482, 9.5, 8.5
+LETTER_EM = 0.52
+LONGEST_WORD = 40  # the layout breaks longer ones
+
 WORDS = {
     "lab": Text("Laboratory", "Лаборатория"),
     "table": Text("Table", "Таблица"),
@@ -121,10 +125,11 @@ class Contents:
             {"kind": "figure", "file": file, "title": self._say(figure.title)}
             for figure, file in zip(self._result.figures, pictures, strict=True)
         ]
+        readings = Text("Journal of readings", "Журнал испытаний") if self._tested else Text("Data", "Исходные данные")
         appendices = self._titled(
             [
                 (Text("Plots", "Графики"), figures),
-                (Text("Journal of readings", "Журнал испытаний"), self._tables(self._result.journal, "journal")),
+                (readings, self._tables(self._result.journal, JOURNAL_PT)),
                 (Text("Checks of the audit", "Проверки аудита"), self._findings()),
             ]
         )
@@ -158,24 +163,18 @@ class Contents:
         ]
         return [{"kind": "headline", "rows": rows}] if rows else []
 
-    def _tables(self, tables: Iterable[Table], kind: str = "table") -> list[Block]:
-        return [
-            {
-                "kind": kind,
-                "title": self._say(table.title),
-                "headings": [[self._say(heading.label), self._say(heading.unit)] for heading in table.headings],
-                "numeric": [heading.decimals is not None for heading in table.headings],
-                "rows": [
-                    [
-                        numbers.cell(content, heading, self._language)
-                        for content, heading in zip(row, table.headings, strict=True)
-                    ]
-                    for row in table.rows
-                ],
-            }
-            for table in tables
-            if table.rows
-        ]
+    def _tables(self, tables: Iterable[Table], size_pt: float = TABLE_PT) -> list[Block]:
+        blocks = []
+        for table in tables:
+            headings = [numbers.caption(heading, self._language) for heading in table.headings]
+            rows = [
+                [numbers.cell(*pair, self._language) for pair in zip(row, table.headings, strict=True)]
+                for row in table.rows
+            ]
+            if rows:
+                words = {"kind": "table", "title": self._say(table.title), "headings": headings, "rows": rows}
+                blocks.append(words | _fitted(headings, rows, size_pt))
+        return blocks
 
     def _verdict(self) -> list[Block]:
         failed = [
@@ -204,4 +203,22 @@ class Contents:
             )
             for log in self._audit.logs
         ]
-        return self._note(SEALS) + self._tables(tables, "journal") if tables else []
+        return self._note(SEALS) + self._tables(tables, JOURNAL_PT) if tables else []
+
+
+def _fitted(headings: list[str], rows: list[list[str]], size_pt: float) -> Block:
+    """A table's type size, and its columns' shares of the page: each fits its longest word, then its longest line."""
+    columns = list(zip(headings, *rows, strict=True))
+    least = [
+        min(LONGEST_WORD, max((len(word) for cell in cells for word in cell.split()), default=1)) + 2
+        for cells in columns
+    ]
+    extra = [max(0, min(80, max(map(len, cells))) + 2 - low) for cells, low in zip(columns, least, strict=True)]
+    size_pt = min(size_pt, TEXT_WIDTH_PT / (LETTER_EM * sum(least)))
+    spare = TEXT_WIDTH_PT / (LETTER_EM * size_pt) - sum(least)
+    share, rest = min(1.0, spare / max(1, sum(extra))), max(0.0, spare - sum(extra)) / len(columns)
+    return {
+        "size": size_pt,
+        "widths": [low + share * more + rest for low, more in zip(least, extra, strict=True)],
+        "wordy": [max(map(len, cells[1:])) > 26 for cells in columns],
+    }

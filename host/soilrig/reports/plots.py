@@ -1,5 +1,6 @@
 """Draws a result's figures with matplotlib. No window is opened and no global setting is changed."""
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -11,6 +12,7 @@ from soilrig.text import Language, say
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Canvas
 
 # Told apart by colour-blind readers; the markers tell them apart on a black-and-white copy.
 COLOURS = ("#0b5394", "#c5410b", "#1b7f4b", "#8e44ad", "#a67c00", "#2a9db5", "#b0305c", "#555555")
@@ -18,6 +20,7 @@ MARKERS = "osD^vP<>"
 MOST_POINTS = 2000
 WIDTH_IN = 6.7  # the text width of an A4 page
 FONT_PT = 8.5
+_LETTER_IN, _LINE_IN = 0.072, 0.15
 
 
 def render(
@@ -29,12 +32,13 @@ def render(
     columns = max(1, min(figure.columns, len(figure.plots)))
     rows = max(1, -(-len(figure.plots) // columns))
     tall = any(plot.drawing for plot in figure.plots)
-    row_in = 4.4 if tall and rows == 1 else 3.3 if columns == 1 and rows == 1 else 2.9
-    canvas = Canvas(figsize=(WIDTH_IN, min(row_in * rows, 8.6) + 0.3 * titled), layout="constrained")
+    row_in = 4.4 if tall and rows == 1 else 2.9  # three to a page
+    canvas = Canvas(figsize=(WIDTH_IN, min(row_in * rows, 8.6) + 0.3 * titled))
     if titled:
-        canvas.suptitle(figure.title.say(language), fontsize=FONT_PT + 1.5, parse_math=False, wrap=True)
+        canvas.suptitle(figure.title.say(language), fontsize=FONT_PT + 1, parse_math=False)
     for place, plot in enumerate(figure.plots, 1):
         _draw(canvas.add_subplot(rows, columns, place), plot, language)
+    _arrange(canvas, rows, columns, 0.3 * titled, drawing=all(plot.drawing for plot in figure.plots))
     canvas.savefig(path, format=kind, dpi=150)
 
 
@@ -60,6 +64,32 @@ def thinned(series: Series, most: int = MOST_POINTS) -> tuple[Floats, Floats]:
     rows = np.concatenate(([0, len(x) - 1], starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)))
     rows = np.unique(np.minimum(rows, len(x) - 1))
     return x[rows], y[rows]
+
+
+def _arrange(canvas: "Canvas", rows: int, columns: int, title_in: float, drawing: bool) -> None:
+    """Margins from the length of the labels. matplotlib's own layout draws everything twice, in twice the time."""
+    width_in, height_in = canvas.get_size_inches()
+    left_in = bottom_in = 0.15
+    for axes in () if drawing else canvas.axes:
+        room_in = ((width_in / columns - 0.4), (height_in - title_in) / rows - 0.45)
+        lines = []
+        for axis, length_in in zip((axes.xaxis, axes.yaxis), room_in, strict=True):
+            words = textwrap.wrap(axis.get_label_text(), int(length_in / _LETTER_IN))
+            axis.label.set_text("\n".join(words))
+            lines.append(len(words))
+        ticks = axes.yaxis.get_major_formatter().format_ticks(list(axes.yaxis.get_majorticklocs()))
+        left_in = max(left_in, 0.17 + _LETTER_IN * max(map(len, ticks), default=0) + _LINE_IN * lines[1])
+        bottom_in = max(bottom_in, 0.3 + _LINE_IN * lines[0])
+    right_in, top_in = 0.18, 0.08
+    cell_in = (width_in / columns, (height_in - title_in) / rows)
+    canvas.subplots_adjust(
+        left=left_in / width_in,
+        right=1 - right_in / width_in,
+        bottom=bottom_in / height_in,
+        top=1 - (top_in + title_in) / height_in,
+        wspace=(left_in + right_in) / max(0.3, cell_in[0] - left_in - right_in),
+        hspace=(bottom_in + top_in) / max(0.3, cell_in[1] - bottom_in - top_in),
+    )
 
 
 def _draw(axes: "Axes", plot: Plot, language: Language) -> None:
@@ -94,7 +124,6 @@ def _draw(axes: "Axes", plot: Plot, language: Language) -> None:
         axes.tick_params(which="both", labelsize=FONT_PT - 0.5)
     if handles:
         legend = axes.legend(handles, names, fontsize=FONT_PT - 1, framealpha=0.85, ncols=1 + (len(names) - 1) // 8)
-        legend.set_in_layout(False)
         for words in legend.get_texts():
             words.set_parse_math(False)
 

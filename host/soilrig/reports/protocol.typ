@@ -7,7 +7,7 @@
 
 // Symbols are typed flat, as in "cu" or "Sr"; here their indices are lowered.
 #let symbols(it) = {
-  show regex("\b(cu|Eu|εv|ρd|ρs|Sr|Ip|IL|wL|wP|Roc|Rc|Vc|V1|t100|t50|l0)\b"): found => {
+  show regex("\b(cu|Eu|εv|ρd|ρs|Sr|Ip|IL|wL|wP|Roc|Rc|Vc|V1|t100|t50|l0|hc|E0|A0)\b"): found => {
     let letters = found.text.clusters()
     letters.first() + sub(typographic: false, size: 0.72em, letters.slice(1).join())
   }
@@ -47,27 +47,25 @@
 #let tables = counter("tables")
 #let figures = counter("figures")
 
-#let data-table(part, size) = {
-  let count = part.headings.len()
-  let wordy = range(count).filter(at => part.rows.any(row => row.at(at).clusters().len() > 26))
-  let stretched(at) = if wordy.len() > 0 { at in wordy } else { count > 9 or part.numeric.at(at) or at > 0 }
-  set text(size - if count > 11 { 1.2pt } else { 0pt })
+#let data-table(part) = {
   tables.step()
-  block(sticky: true, above: 1em, below: 0.45em, text(9.5pt, symbols[#words.table #context tables.display() — #part.title]))
+  let caption = text(9.5pt, symbols[#words.table #context tables.display() — #part.title])
+  block(sticky: true, above: 1em, below: 0.45em, caption)
+  set text(part.size * 1pt)
   block(above: 0pt, breakable: part.rows.len() > 12, table(
-    columns: range(count).map(at => if stretched(at) and (wordy.len() > 0 or count <= 11) { 1fr } else { auto }),
+    columns: part.widths.map(share => share * 1fr),
     stroke: rule,
-    inset: (x: 3.5pt, y: if size < 9pt { 2.4pt } else { 3.5pt }),
+    inset: (x: 3pt, y: if part.size < 9 { 2.6pt } else { 3.5pt }),
     fill: (_, y) => if y == 0 { rgb("#edf1f7") },
-    align: (x, y) => horizon + if y == 0 or x not in wordy { center } else { left },
-    table.header(..part.headings.map(((label, unit)) => symbols(if unit == "" { label } else { label + ", " + unit }))),
+    align: (x, y) => horizon + if y > 0 and part.wordy.at(x) { left } else { center },
+    table.header(..part.headings.map(symbols)),
     ..part.rows.flatten(),
   ))
 }
 
 #let layouts = (
   pairs: part => grid(
-    columns: (52mm, 1fr),
+    columns: (58mm, 1fr),
     column-gutter: 3mm,
     row-gutter: 0.55em,
     ..part.rows.map(((label, value)) => (text(fill: faint, symbols(label)), value)).flatten(),
@@ -86,8 +84,7 @@
     ..part.rows.map(((label, symbol, value)) => (label, symbols(symbol), strong(value))).flatten(),
     table.hline(stroke: 0.8pt + ink),
   )),
-  table: part => data-table(part, 9.5pt),
-  journal: part => data-table(part, 8.5pt),
+  table: data-table,
   list: part => list(..part.items),
   note: part => par(if part.strong { strong(part.text) } else { part.text }),
   key: part => par(text(8.5pt, fill: faint, symbols(part.text))),
@@ -128,9 +125,10 @@
   block(width: 100%, stroke: 0.6pt + rgb("#a31515"), inset: 4.5pt, align(center, text(9.5pt, fill: rgb("#a31515"), doc.banner)))
 }
 
+// Signatures never stand on a page by themselves: the last section goes with them.
 #for section in doc.sections {
-  heading(numbering: "1", section.title)
-  blocks(section)
+  let whole = heading(numbering: "1", section.title) + blocks(section)
+  if section == doc.sections.last() { block(sticky: true, above: 1.15em, width: 100%, whole) } else { whole }
 }
 
 #block(breakable: false, above: 1.4em, {
@@ -150,7 +148,7 @@
 })
 
 #for (place, appendix) in doc.appendices.enumerate() {
-  if place < 2 { pagebreak(weak: true) }
+  if place == 0 { pagebreak(weak: true) }
   heading(appendix.title)
   blocks(appendix)
 }

@@ -14,7 +14,7 @@ from soilrig.results import Axis, Figure, Plot, Series, Span
 from soilrig.text import Text
 
 GREY = 7
-STRAIN = Text("Axial strain ε₁", "Относительная вертикальная деформация ε₁")
+STRAIN = Text("Axial strain ε₁", "Вертикальная деформация ε₁")
 VOLUME = Axis(Text("Volumetric strain εᵥ", "Объёмная деформация εᵥ"), inverted=True)
 
 

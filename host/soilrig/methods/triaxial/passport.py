@@ -37,13 +37,11 @@ class Invariants:
     strain: Floats  # εi
     mean_kpa: Floats  # σ
     volumetric: Floats
+    to_failure: int  # how many of the readings
 
     @property
     def rising(self) -> slice:
-        """Up to failure."""
-        peak = self.tested.failure and self.tested.failure.peak
-        count = peak.row + 1 if peak else len(self.strain)
-        return slice(0, count, max(1, count // MOST_POINTS))
+        return slice(0, self.to_failure, max(1, self.to_failure // MOST_POINTS))
 
 
 @dataclass(frozen=True)
@@ -88,14 +86,17 @@ def _invariants(sheet: Sheet, colour: int, tested: Tested) -> Invariants | None:
     if sheet.scheme == "CU" and curve.pore_kpa is None:
         return None
     before = tested.compression.volumetric if tested.compression else None
+    rows = stiffness.settled_rows(curve)
+    deviator_kpa, volumetric = curve.deviator_kpa[rows], curve.volumetric[rows]
     consolidated = 0.0 if before is None else float(before[-1])
     return Invariants(
         colour,
         tested,
-        formulas.stress_intensity(curve.deviator_kpa),
-        formulas.strain_intensity(curve.strain, curve.volumetric),
-        formulas.mean_stress(curve.deviator_kpa, curve.effective_cell_kpa),
-        consolidated + (1 - consolidated) * curve.volumetric,
+        formulas.stress_intensity(deviator_kpa),
+        formulas.strain_intensity(curve.strain[rows], volumetric),
+        formulas.mean_stress(deviator_kpa, curve.effective_cell_kpa[rows]),
+        consolidated + (1 - consolidated) * volumetric,
+        int(np.searchsorted(rows, peak.row)) + 1 if (peak := tested.failure and tested.failure.peak) else len(rows),
     )
 
 

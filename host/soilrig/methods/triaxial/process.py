@@ -63,7 +63,8 @@ def process(sheet: Sheet) -> Result:
     failures = [tested.failure for tested in series if tested.failure]
     effective = strength.in_effective_stress(sheet, failures)
     envelope = strength.fit_envelope(sheet, failures, effective)
-    strength.warn_of_envelope(result, envelope, strength.pressure_count(failures, effective))
+    if failures or sheet.procedure.purpose == "strength":
+        strength.warn_of_envelope(result, envelope, strength.pressure_count(failures, effective))
     if sheet.scheme == "CU" and failures and not effective and sheet.processing.stresses != "total":
         result.warn(
             "no-pore-pressure",

@@ -19,6 +19,7 @@ Spec = dict[str, Any]
 UNLOAD = "unload"
 LONG_READINGS = {"every": ms(300), "extra": ms(60)}  # 30 days of the required ones fit in a Pico's flash
 STEP_RAMP_S = 20
+SETTLING_S = 30
 SATURATION_KPA_PER_MIN = 10
 SATURATION_MARGIN_KPA = 10  # of the cell over the back pressure, so that the membrane stays on the specimen
 RELEASE_S = 60
@@ -137,18 +138,19 @@ def add_cell_pressure(draft: Draft) -> None:
     """4.1.1."""
     draft.ask_for_pressure("pressure", draft.cell_kpa, "4.1.1", drained=False)
     ramp_s = draft.used.pressure_time if draft.rig.has("cell") else 0
+    total_s = ramp_s + min(SETTLING_S, draft.used.pressure_time)
     stage = {
         "name": "pressure",
         "axes": draft.axes(hold("cell_pressure", draft.cell_kpa, ramp=ms(ramp_s)), drained=False),
         "read": {"every": ms(30)},
         "end": [
-            {"kind": "all", "of": [after(ramp_s + 30), draft.at_pressure()], "reason": "at-pressure"},
+            {"kind": "all", "of": [after(total_s), draft.at_pressure()], "reason": "at-pressure"},
             draft.strain_limit,
         ],
     }
-    shown, taken = amount(draft.cell_kpa, KPA), duration(ramp_s + 30)
+    shown, taken = amount(draft.cell_kpa, KPA), duration(total_s)
     title = Text(f"Raise the cell pressure to {shown.en}, drain shut", f"Всестороннее давление {shown.ru} без дренажа")
-    draft.add(stage, title, Text(f"after {taken.en}", f"через {taken.ru}"), "4.1.1", ramp_s + 30)
+    draft.add(stage, title, Text(f"after {taken.en}", f"через {taken.ru}"), "4.1.1", total_s)
 
 
 def add_saturation(draft: Draft) -> None:
@@ -206,7 +208,9 @@ def add_consolidation(draft: Draft) -> None:
 
 def add_unloading(draft: Draft) -> None:
     """4.1.5: the rod first, and only then the cell pressure. The drain is shut, so the specimen takes up no water."""
-    retreat = {"mode": "move", "rate": -draft.nm_per_min(UNLOADING_STRAIN_PER_MIN)}
+    speed = draft.nm_per_min(max(UNLOADING_STRAIN_PER_MIN, draft.used.strain_rate))
+    release_s = min(RELEASE_S, draft.used.pressure_time)
+    retreat = {"mode": "move", "rate": -speed}
     stage = {
         "name": UNLOAD,
         "id": UNLOAD,
@@ -223,11 +227,11 @@ def add_unloading(draft: Draft) -> None:
     draft.add(stage | valve, Text("Unload the rod", "Разгрузка образца"), ends, "4.1.5", 60)
     if not draft.rig.has("cell"):
         return draft.ask_for_pressure("release", 0, "4.1.5", drained=False)
-    seated = hold("axial_stress", draft.seating_kpa, speed=draft.nm_per_min(UNLOADING_STRAIN_PER_MIN))
-    axes = draft.axes(hold("cell_pressure", 0, ramp=ms(RELEASE_S)), drained=False, axial=seated)
+    seated = hold("axial_stress", draft.seating_kpa, speed=speed)
+    axes = draft.axes(hold("cell_pressure", 0, ramp=ms(release_s)), drained=False, axial=seated)
     if draft.back_kpa:
-        axes["back"] = hold("back_pressure", 0, ramp=ms(RELEASE_S))
-    released = {"kind": "all", "of": [after(RELEASE_S), reach("cell_pressure", below=pa(RELEASED_KPA))]}
+        axes["back"] = hold("back_pressure", 0, ramp=ms(release_s))
+    released = {"kind": "all", "of": [after(release_s), reach("cell_pressure", below=pa(RELEASED_KPA))]}
     stage = {"name": "release", "axes": axes, "read": {"every": ms(15)}, "end": [released | {"reason": "released"}]}
     ends = Text(f"it is under {RELEASED_KPA} kPa", f"давление ниже {RELEASED_KPA} кПа")
-    draft.add(stage, Text("Release the cell pressure", "Сброс давления в камере"), ends, "4.1.5", RELEASE_S)
+    draft.add(stage, Text("Release the cell pressure", "Сброс давления в камере"), ends, "4.1.5", release_s)

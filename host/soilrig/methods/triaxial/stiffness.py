@@ -20,6 +20,7 @@ BELOW_FAILURE = 0.7  # the straight part is looked for up to this share of the s
 STRAIGHTNESS = 0.01
 BEYOND_CURVE = 0.05  # how far a named range may stick out, as a share of itself, for a load that fell just short
 LEAST_COMPRESSION_KPA = 10
+STEP_SHARE = 0.01  # of the whole load: a rise between two readings that may be a step
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,16 @@ class Stiffness:
 def settled_rows(curve: Curve) -> Rows:
     """The readings that count: all at a constant rate, and under load steps the first and each step's last."""
     runs = steps(curve.readings)
-    if len(runs) == 1 or len(runs) == len(curve.strain):
-        return np.arange(len(curve.strain))
-    return np.unique([0, *(run.stop - 1 for run in runs)])
+    if len(runs) > 1:
+        return np.unique([0, *(run.stop - 1 for run in runs)])
+    # A journal that does not number its steps shows them as jumps of the load, with nothing in between.
+    load = curve.readings.columns.get("axial_force", curve.deviator_kpa)
+    rises = np.diff(load[: int(np.argmax(load)) + 1])
+    jumps = np.flatnonzero(rises > STEP_SHARE * rises.sum())
+    apart = len(jumps) > 1 and (np.diff(jumps) > 1).mean() > 0.5
+    if apart and np.abs(np.delete(rises, jumps)).sum() < 0.1 * rises.sum():
+        return np.unique([0, *jumps, len(load) - 1])
+    return np.arange(len(load))
 
 
 def stress_path(deviator_rise: float, cell_rise: float) -> str | None:
