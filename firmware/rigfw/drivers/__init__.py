@@ -38,7 +38,8 @@ class Wiring:
                 if not sda.value():
                     scl.value(0)
                     scl.value(1)
-            self.shared[key] = I2C(self.chip.i2c_id(part["sda"]), sda=sda, scl=scl, freq=400_000, timeout=1000)
+            number, timeout_us = self.chip.i2c_id(part["sda"]), self.chip.i2c_timeout_us
+            self.shared[key] = I2C(number, sda=sda, scl=scl, freq=400_000, timeout=timeout_us)
         bus: I2C = self.shared[key]
         return bus
 

@@ -65,6 +65,8 @@ class Level:
 
 
 class Chip:
+    i2c_timeout_us = 1000
+
     def pulses(self, step: int) -> Pulses:
         raise NotImplementedError
 

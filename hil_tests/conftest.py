@@ -1,0 +1,126 @@
+"""`pytest hil_tests --rig sim|emulator|PORT` (docs/emulator.md)."""
+
+from pathlib import Path
+
+import pytest
+
+from hil_tests.emulator.flashing import Flashes
+from hil_tests.emulator.image import NoImage, find_image
+from hil_tests.rigs import Emulated, Rig, Simulated
+from soilrig import link, methods
+from soilrig.boards import load_board
+from soilrig.running.live import under_way
+from soilrig.sheet.load import load_sheet
+
+USUAL_SHEET = Path(__file__).with_name("short-uu.toml")
+MARKERS = (
+    "moves: moves a motor or a valve; on a real rig only with --allow-movement",
+    "modelled: needs a simulated fault or soil; skipped on a real rig",
+    "emulator: needs the emulated chip itself",
+)
+# All that a test without the `moves` marker may ask of a real rig.
+HARMLESS = ("hello", "status", "get")
+
+
+def pytest_addoption(parser):
+    group = parser.getgroup("soilrig")
+    group.addoption("--rig", default="sim", help="sim, emulator, or a real rig's port or name")
+    group.addoption("--allow-movement", action="store_true", help="let tests move a real rig; take the specimen out")
+    group.addoption("--reuse-flash", action="store_true", help="flash the emulator over its last run's files")
+
+
+def pytest_configure(config):
+    for marker in MARKERS:
+        config.addinivalue_line("markers", marker)
+
+
+def pytest_runtest_setup(item):
+    target = item.config.getoption("--rig")
+    if target == "emulator":
+        try:
+            find_image()
+        except NoImage as missing:
+            pytest.skip(str(missing))
+    elif item.get_closest_marker("emulator") or "flashes" in item.fixturenames:
+        pytest.skip("runs on the emulator only")
+    elif target != "sim" and item.get_closest_marker("modelled"):
+        pytest.skip("needs a simulated fault or a simulated soil")
+    elif target != "sim" and item.get_closest_marker("moves") and not item.config.getoption("--allow-movement"):
+        pytest.skip("would move the rig; pass --allow-movement")
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if config.getoption("--rig") == "emulator":
+        try:
+            find_image()
+        except NoImage as missing:
+            terminalreporter.write_line(str(missing))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _private_home(request, tmp_path_factory):
+    """A real rig is found by the name that this user knows it by; the models stay out of the user's list."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.config.getoption("--rig") in ("sim", "emulator"):
+            patch.setenv("SOILRIG_HOME", str(tmp_path_factory.mktemp("home")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def flashes(request):
+    reuse = request.config.getoption("--reuse-flash")
+    return Flashes(request.config.cache.mkdir("emulator") / "flash.bin" if reuse else None)
+
+
+@pytest.fixture(scope="session")
+def repl_flash(flashes):
+    """A flashed board's memory, for a `Board` that is to stand in its REPL."""
+    return flashes.in_maintenance("pico-triaxial")
+
+
+@pytest.fixture
+def mount(request):
+    """`mount(sheet, board)` gives a calibrated rig wired as that board file says, with that sheet's [sim] soil in it."""
+    target, rigs = request.config.getoption("--rig"), []
+
+    def make(sheet, board):
+        if target not in ("sim", "emulator"):
+            pytest.skip("needs a simulated soil")
+        loaded = load_sheet(Path(sheet))
+        bench, config = methods.get(loaded.method).simulate(loaded), load_board(board)
+        if target == "sim":
+            rigs.append(Simulated(config, bench))
+        else:
+            rigs.append(Emulated(config, bench, request.getfixturevalue("flashes").running(str(board))))
+        return rigs[-1]
+
+    yield make
+    for rig in rigs:
+        rig.close()
+
+
+@pytest.fixture
+def rig(request, mount, monkeypatch):
+    """The real rig, or else a Pico triaxial rig."""
+    target = request.config.getoption("--rig")
+    if target in ("sim", "emulator"):
+        return mount(USUAL_SHEET, "pico-triaxial")
+    if not request.node.get_closest_marker("moves"):
+        command = link.Client.command
+
+        def guarded(client, do, /, **arguments):
+            assert do in HARMLESS, f"a test that sends `{do}` needs the `moves` or `modelled` marker"
+            return command(client, do, **arguments)
+
+        monkeypatch.setattr(link.Client, "command", guarded)
+    real = Rig(target)
+    with real.connect() as client:
+        if under_way(client.status()):
+            pytest.exit(f"{client.name} is in the middle of a test, and was left alone", returncode=2)
+    return real
+
+
+@pytest.fixture
+def client(rig):
+    with rig.connect() as connected:
+        yield connected
