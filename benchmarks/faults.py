@@ -54,7 +54,7 @@ def month_alone(name: str) -> Figure:
     ending = f"alarm {alarms[0]['code']} on day {days:.1f}" if alarms else f"{days:.1f} days"
     return Figure(
         f"no host for {DAYS} days: {name}",
-        f"{ending}; {len(witness.flashed)} records; {used_kb:.0f} of {PICO_FLASH_BYTES / 1000:.0f} kB with the firmware",
+        f"{ending}; {len(witness.flashed)} records; {used_kb:.0f} of {PICO_FLASH_BYTES / 1000:.0f} kB in use",
         "fits a Pico's flash; every decision replays",
         whole and not alarms and days > DAYS - 0.1,
         "simulator",

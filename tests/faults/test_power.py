@@ -140,3 +140,18 @@ def test_a_firmware_that_keeps_failing_stops_trying(tmp_path):
     lab.go()
     lab.assert_whole("stopped", crashes=4)
     assert [event["resumed"] for event in lab.events("reset")] == [True, True, True, False]
+
+
+def test_what_earlier_steps_have_shown_survives_a_cut(tmp_path):
+    """A viscosity test ends on the curve through all its steps, which may be weeks old."""
+    bend = {"kind": "bend", "signal": "shortening", "along": "axial_force", "window": 6000, "least": 1}
+    steps = {"repeat": 4, "until": [bend | {"within": 100_000, "beyond": 3}]}
+    stage = wait(12, axes={"axial": hold("axial_force", 50_000) | {"step": 10_000}}, **steps)
+    lab = Lab.of(tmp_path, [stage], head={"resume": True}, absolute=True, creep_nm=10**8, creep_s=20_000.0)
+    points = []
+    lab.at("wait", 27, lab.rig.power_cut)
+    for seconds in (26, 37):
+        lab.at("wait", seconds, lambda: points.append((lab.judge.step, lab.judge.rules[-1].evidence()["points"])))
+    lab.go()
+    lab.assert_whole()
+    assert points == [(2, 2), (2, 2)]
