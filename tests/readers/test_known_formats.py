@@ -7,6 +7,7 @@ from soilrig.processing import process
 from soilrig.readers import load_readings
 from soilrig.readers.drafts import draft_sheets
 from soilrig.sheet.load import find_sheets, load_sheet, parse_sheet
+from tests.readers.helpers import read
 
 TITLES = [
     "Stage Number", "Time since start of test (s)", "Time since start of stage (s)", "Radial Pressure (kPa)",
@@ -60,6 +61,15 @@ def test_gds_files_make_one_series(tmp_path, scheme):
     assert (sheet.scheme, sheet.sample.id, sheet.specimen[2].id) == (scheme, "B\\1", "300")
     values = process(sheet).values
     assert (values["phi_deg"], values["c_kPa"]) == pytest.approx((30, 0), abs=0.02)
+
+
+def test_a_sheet_may_amend_the_gds_columns(tmp_path):
+    path = write_gds(tmp_path / "1.gds", drained=True)
+    path.write_bytes(path.read_bytes().replace(b"\xb3", b"?").replace(b'"300"', b'"0"'))
+    readings = read(tmp_path, None, '[columns]\naxial_force = { sign = -1 }\naxial_strain = "Axial Strain"', "1.gds")
+    assert readings.columns.keys() == {"time", "axial_force", "axial_strain", "cell_pressure", "volume_change"}
+    assert readings["axial_force"][1] < 0
+    assert readings["volume_change"][1] - readings["volume_change"][0] == pytest.approx(0.2)
 
 
 AGS = """"GROUP","NOTE"

@@ -122,6 +122,11 @@ def test_journal_headers_follow_the_method(tmp_path):
     assert read(tmp_path, text.replace("мм", "%"))["axial_strain"][1] == 0.02
 
 
+def test_a_percent_sign_that_starts_the_units_row_is_no_comment_mark(tmp_path):
+    readings = read(tmp_path, "Axial Strain   Deviator Stress\n%   MPa\n0   0\n2   0.1\n")
+    assert (readings["axial_strain"][1], readings["deviator_stress"][1]) == (0.02, 100)
+
+
 def test_columns_and_rows_of_the_sheet(tmp_path):
     text = "Phase,Ch 1,Ch 2 (kN),load [N]\n1,x,0,5\n2,0.5,1,5\n2,1.5,2,5\n3,9,9,5\n"
     mapping = '[columns]\naxial_force = "ch 2"\naxial_strain = { column = "Ch 1", unit = "%", sign = -1 }\n'
@@ -141,7 +146,24 @@ def test_an_export_reads_back_with_its_stages_and_faulty_readings(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "bad", ["", "n/a", "nan", "inf", "1e999", "#DIV/0!", "####", "1.2.3", "12 5", "-", "1_0", "5 mm"]
+    "bad",
+    [
+        "",
+        "n/a",
+        "nan",
+        "inf",
+        "1e999",
+        "#DIV/0!",
+        "####",
+        "1.2.3",
+        "12 5",
+        "1234 567",
+        "0.5 123",
+        "1 2345",
+        "-",
+        "1_0",
+        "5 mm",
+    ],
 )
 @pytest.mark.parametrize("row", [0, 2, 5])
 @pytest.mark.parametrize("column", [0, 1])

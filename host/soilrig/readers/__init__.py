@@ -29,17 +29,9 @@ def load_readings(sheet: Sheet, specimen: Specimen, key: str = "readings") -> Re
     if key != "readings":  # a side file has only some of the columns that the sheet speaks of
         mapped = {name: it for name, it in mapped.items() if not it or locate(table, it.column or name) is not None}
         rows = {name: wanted for name, wanted in rows.items() if locate(table, name) is not None}
-    known_format = gds.is_gds(table)
-    if known_format:
-        usual = gds.present(table, gds.COLUMNS)
-        mapped = usual | {
-            name: it.model_copy(update={"column": own.column})
-            if it and not it.column and (own := usual.get(name))
-            else it
-            for name, it in mapped.items()
-        }
-        rows = rows or {gds.STAGE: gds.survey(table, {}).stage}
-    return columns.read(table, select(table, DIMENSIONS, mapped, sheet.shear_box, recognise=not known_format), rows)
+    if gds.is_gds(table):
+        return gds.read(table, mapped, rows)
+    return columns.read(table, select(table, DIMENSIONS, mapped, sheet.shear_box), rows)
 
 
 def read_columns(path: Path, dimensions: Mapping[str, str], sheet: Sheet | None = None) -> dict[str, Floats]:

@@ -53,7 +53,7 @@ class Body:
                     *skipped, text = text.split("\n", skip)
                     first += len(skipped)
                 block = self._at_once(text, first) or self._cell_by_cell(text.split("\n"), first)
-                first += text.count("\n")
+                first += int(np.count_nonzero(np.frombuffer(text.encode(), np.uint8) == ord("\n")))
                 if len(block.lines):
                     yield block
 
@@ -66,12 +66,17 @@ class Body:
             text = _commas_to_points(text, quoted_only=separator == ",")
         elif "." in text and not self._marks.is_decimal("."):
             return None
-        lines = text.split("\n")[:-1]
+        if separator != SPACES:
+            text = _without_thousands_spaces(text)
+        lines = text.split("\n")
+        lines.pop()
         numbers = np.arange(first, first + len(lines))
-        if "" in lines or "#" in text or "//" in text:
+        if not all(lines) or "#" in text or ("/" in text and "//" in text):
             kept = [at for at, line in enumerate(lines) if line and not COMMENT.match(line)]
             lines, numbers = [lines[at] for at in kept], numbers[kept]
         rows = self._load(lines) if lines else None
+        if rows is None and lines and separator != SPACES and len(self._layout.headers) > self._layout.least_cells:
+            rows = self._load(self._padded(lines))
         if rows is None:
             return None
         texts = {at: _unhide(rows[f"f{at}"]) if commas else rows[f"f{at}"] for at in self._texts}
@@ -92,6 +97,12 @@ class Body:
                 return None
             columns[pick.quantity] = values * scale(self._table, pick)
         return Block(numbers[chosen], columns)
+
+    def _padded(self, lines: list[str]) -> list[str]:
+        """With the separators of the blank notes at the ends of the rows, which some programs leave out."""
+        separator, width, least = self._layout.split.separator, len(self._layout.headers), self._layout.least_cells
+        tails = {count - 1: separator * (width - count) for count in range(least, width)}
+        return [line + tails.get(line.count(separator), "") for line in lines]
 
     def _load(self, lines: list[str]) -> NDArray[np.void] | None:
         """All the cells, even unused ones, so that a row with one too many or too few is noticed."""
@@ -219,6 +230,19 @@ def _commas_to_points(text: str, quoted_only: bool) -> str:
     quoted = np.logical_xor.accumulate(codes == ord('"'))
     codes += (quoted & (codes == ord(","))).view(np.uint8) * np.uint8(ord(".") - ord(","))
     return codes.tobytes().decode()
+
+
+def _without_thousands_spaces(text: str) -> str:
+    """A space goes only between the first one to three digits of a number, or a group, and a group of three."""
+    text = text if text.isascii() else text.replace("\u00a0", " ").replace("\u202f", " ")
+    if " " not in text:
+        return text
+    codes = np.frombuffer(f"\n\n\n\n{text}\n\n\n\n".encode(), np.uint8)
+    digit, at = codes - np.uint8(ord("0")) < 10, np.flatnonzero(codes == ord(" "))
+    at = at[digit[at - 1] & digit[at + 1] & digit[at + 2] & digit[at + 3] & ~digit[at + 4]]
+    before = at - np.select([~digit[at - 2], ~digit[at - 3]], [2, 3], 4)
+    at = at[~digit[before] & (codes[before] != ord(".")) & (codes[before] != ord(_HIDDEN_POINT))]
+    return np.delete(codes, at)[4:-4].tobytes().decode() if len(at) else text
 
 
 def _unhide(cells: Cells) -> Cells:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from soilrig import units
 from soilrig.units import Invalid
@@ -33,6 +34,7 @@ def is_moment(cell: str) -> bool:
     return bool(_MOMENT.fullmatch(units.plain(cell))) and not _match(cell)
 
 
+@lru_cache(maxsize=4096)
 def is_value(cell: str) -> bool:
     return bool(_match(cell)) or is_moment(cell)
 

@@ -37,6 +37,7 @@ def two_part_step_s(unit: str | None) -> int | None:
     return 60 if parts[0][:1] in ("h", "ч") else 1
 
 
+@lru_cache(maxsize=1024)
 def _day_number(text: str, order: str) -> int | None:
     """A date's ordinal. The order matters only where neither a year in front, a month's name nor full stops tell."""
     parts = re.findall(r"\d+|[^\W\d]{3,}", text.lower())
@@ -65,26 +66,45 @@ class Clock:
         self._dates: dict[str, int] = {"": _NO_DATE}
         self._blocks: list[tuple[NDArray[np.intp], Floats, NDArray[np.intp]]] = []
         self._last_date = ""
-        self._split = lru_cache(maxsize=2 * DAY_S)(self._read)
 
     def add(self, cells: Sequence[str], dates: Sequence[str] | None, lines: NDArray[np.intp]) -> None:
         """`dates` is a column of their own, where a journal writes each one only once."""
+        if dates is None and (regular := self._at_once(cells)):
+            self._blocks.append((*regular, lines))
+            return
         days, seconds = [], []
         for at, cell in enumerate(cells):
             if dates is not None:
                 self._last_date = dates[at].strip() or self._last_date
                 date, clock = self._last_date.removesuffix(" 00:00:00"), cell
-            elif cell[10:11] in (" ", "T") and cell[13:14] == ":":  # the usual width: each clock time is parsed once
-                date, clock = cell[:10], cell[11:]
             else:
                 date, clock = "", cell
             try:
-                own_date, time_s = self._split(clock, bool(date))
+                own_date, time_s = self._read(clock, bool(date))
             except Invalid as error:
                 raise self._place(int(lines[at]), error) from None
             days.append(self._dates.setdefault(own_date or date, len(self._dates)))
             seconds.append(time_s)
         self._blocks.append((np.array(days, np.intp), np.array(seconds), lines))
+
+    def _at_once(self, cells: Sequence[str]) -> tuple[NDArray[np.intp], Floats] | None:
+        """A logger's stamps, all of one width and ending in hh:mm:ss, are read as a grid of characters."""
+        found = re.fullmatch(r"(.*\d[ T])?(\d\d:\d\d:\d\d(?:[.,]\d{1,9})?)", cells[0])
+        if not found:
+            return None
+        stamps = np.array(cells, np.str_)
+        grid, start = stamps.view(np.int32).reshape(len(cells), -1), found.start(2)
+        digits = grid[:, start:] - ord("0")
+        marks = [at for at, letter in enumerate(found[2]) if not letter.isdigit()]
+        if grid.shape[1] != len(cells[0]) or (digits[:, marks] != digits[0, marks]).any():
+            return None
+        digits[:, marks] = 0
+        if digits.min() < 0 or digits.max() > 9 or digits[:, [3, 6]].max() > 5:
+            return None
+        weights = [36_000, 3600, 0, 600, 60, 0, 10, 1, 0, *(10.0**-place for place in range(1, 10))]
+        firsts = np.flatnonzero(np.concatenate(([True], (grid[1:, :start] != grid[:-1, :start]).any(axis=1))))
+        days = [self._dates.setdefault(cells[at][:start].rstrip(" T"), len(self._dates)) for at in firsts]
+        return np.repeat(days, np.diff(firsts, append=len(cells))), (digits * weights[: digits.shape[1]]).sum(axis=1)
 
     def _read(self, cell: str, dated: bool) -> tuple[str, float]:
         text = units.plain(cell)
@@ -118,7 +138,7 @@ class Clock:
         if len(self._dates) > 1:
             elapsed = self._days(days, lines) * float(DAY_S) + (seconds - seconds[0])
         elif seconds.max() >= DAY_S or (seconds[0] == 0 and not seconds[1:][np.diff(seconds) < 0].any()):
-            return seconds
+            return np.round(seconds, 6)
         else:
             elapsed = seconds + DAY_S * np.cumsum(np.diff(seconds, prepend=seconds[0]) <= -_LEAST_WRAP_S)
             elapsed -= seconds[0] if seconds[0] >= HOUR_S else 0

@@ -1,13 +1,15 @@
 """GDSLAB's triaxial data file: its columns, its shear stage, and the specimen's sizes at the start of shear."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
+from soilrig import units
 from soilrig.readers import columns, headers
-from soilrig.readers.selection import locate, select
+from soilrig.readers.selection import DIMENSIONS, locate, select
 from soilrig.readers.table import Table
 from soilrig.readings import QUANTITIES, Floats, Readings
 from soilrig.sheet.base import Column, RowFilter
@@ -22,7 +24,14 @@ COLUMNS = {
     "axial_displacement": Column(column="Axial Displacement"),
     "cell_pressure": Column(column="Radial Pressure"),
     "pore_pressure": Column(column="Pore Pressure"),
+    "back_pressure": Column(column="Back Pressure"),
     "volume_change": Column(column="Back Volume", sign=-1),
+}
+_DERIVED_FROM = {
+    "deviator_stress": "axial_force",
+    "axial_stress": "axial_force",
+    "axial_strain": "axial_displacement",
+    "volumetric_strain": "volume_change",
 }
 _SURVEYED = COLUMNS | {
     "time": Column(column="Time since start of test"),
@@ -49,8 +58,33 @@ def is_gds(table: Table) -> bool:
     return {headers.fold(name) for name in (STAGE, "Time since start of test", "Radial Pressure")} <= names
 
 
-def present(table: Table, wanted: dict[str, Column]) -> dict[str, Column | None]:
-    return {name: it for name, it in wanted.items() if it.column and locate(table, it.column) is not None}
+def read(table: Table, mapped: Mapping[str, Column | None], rows: RowFilter) -> Readings:
+    """The shear stage. What the sheet maps or chooses goes before what is known of the format."""
+    usual = _present(table, COLUMNS)
+    for derived, measured in _DERIVED_FROM.items():
+        if mapped.get(derived):
+            usual.pop(measured, None)
+    chosen: dict[str, Column | None] = dict(usual)
+    for name, it in mapped.items():
+        amends = it is not None and it.column is None and name in usual
+        chosen[name] = usual[name].model_copy(update=it.model_dump(exclude_unset=True)) if it and amends else it
+    picks = select(table, DIMENSIONS, chosen, recognise=False)
+    readings = columns.read(table, picks, rows or {STAGE: survey(table, {}).stage})
+    # GDSLAB writes zeros for a transducer that is not connected.
+    unconnected = {name for name in ("pore_pressure", "back_pressure") if name not in mapped}
+    kept = {name: values for name, values in readings.columns.items() if name not in unconnected or values.any()}
+    return replace(readings, columns=kept)
+
+
+def _present(table: Table, wanted: Mapping[str, Column]) -> dict[str, Column]:
+    found = {}
+    for name, it in wanted.items():
+        if (at := locate(table, it.column or name)) is not None:
+            # A code page without superscripts turns mm³ into "mm?" or worse.
+            unit = table.layout.headers[at].unit or ""
+            garbled = unit.startswith("mm") and not units.is_unit(unit)
+            found[name] = it.model_copy(update={"unit": "mm2" if name == "area" else "mm3"}) if garbled else it
+    return found
 
 
 def entry(table: Table, name: str) -> str:
@@ -70,7 +104,7 @@ def number(table: Table, name: str) -> float | None:
 
 def survey(table: Table, rows: RowFilter) -> Survey:
     """The shear stage is the one in which the ram did the most work, unless `rows` chooses."""
-    picks = select(table, QUANTITIES | {"area": "area"}, present(table, _SURVEYED), recognise=False)
+    picks = select(table, QUANTITIES | {"area": "area"}, _present(table, _SURVEYED), recognise=False)
     readings = columns.read(table, picks, {})
     edges = [0, *(np.flatnonzero(np.diff(readings["step"])) + 1).tolist(), len(readings)]
     stages = [readings.take(slice(first, last)) for first, last in pairwise(edges)]

@@ -195,13 +195,14 @@ def _count_known(titles: list[str], mapped: Collection[str]) -> int:
     )
 
 
+def _count_units(titles: list[str]) -> int:
+    return sum(headers.is_unit(headers.parse(title).unit or "") for title in titles)
+
+
 def _titles(line: str, split: Splitter, usual: list[str], mapped: Collection[str]) -> list[str]:
     """A header's cells, one for each column, however it is spaced."""
     filled = [at for at, cell in enumerate(usual) if cell.strip()]
-    mark = _HEADER_MARK.match(line)
-    if mark and not (
-        mark[0].strip() == split.separator or line[mark.end() :].startswith(split.separator.strip() or "\n")
-    ):
+    if (mark := _HEADER_MARK.match(line)) and _is_comment_mark(mark[0].strip(), split(line), split, len(filled)):
         titles = _titles(line[mark.end() :], split, usual, mapped)
         # Before a space, "#" may be the name of a column of row numbers.
         return ["#", *titles] if split.separator in " \t" and len(titles) == len(filled) - 1 else titles
@@ -222,9 +223,16 @@ def _titles(line: str, split: Splitter, usual: list[str], mapped: Collection[str
     fitting = [way for way in ways if _width(usual) - usual.count("") <= len(way) <= len(filled) + spaced]
     if not fitting:
         return max(ways if spaced and ways else [own, *ways], key=lambda way: _count_known(way, mapped))
-    way = max(fitting, key=lambda way: (len(way) == len(filled), _count_known(way, mapped)))
+    way = max(fitting, key=lambda way: (len(way) == len(filled), _count_known(way, mapped), _count_units(way)))
     by_column = dict(zip(filled, way, strict=False))
     return [by_column.get(at, "") for at in range(max(by_column, default=-1) + 1)] + way[len(filled) :]
+
+
+def _is_comment_mark(mark: str, cells: list[str], split: Splitter, columns: int) -> bool:
+    """Not a separator, a column called "#", or the first column's unit."""
+    if mark == "%" and _is_units(cells[1:]) and len(cells) <= columns:
+        return False
+    return split.separator not in mark and (cells[0].strip() != mark or not split.separator.strip(" "))
 
 
 def _stacked(upper: list[str], lower: list[str]) -> list[str]:

@@ -72,6 +72,7 @@ STAGES = {
     "shearing": "shear",
     "сдвиг": "shear",
     "срез": "shear",
+    "нагружение": "shear",
     "разрушение": "shear",
     "девиаторное нагружение": "shear",
     "консолидация": "consolidation",

@@ -18,12 +18,13 @@ from soilrig.sheet.base import SHEET_VERSION, Sheet
 from soilrig.text import Text
 
 LARGEST_SHEET_MB = 5
-_KNOWN_FORMATS = (".gds", ".ags")
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls")
 
 _BARE_COMMA = re.compile(r"^(\s*[\w.-]+\s*=\s*[-+]?)(?![1-9]\d{0,2},\d{3}\b)(\d+),(\d+\s*(?:#.*)?)$")
 # A value whose comma cannot be a thousands mark.
-_DECIMAL_COMMA = re.compile(r'^[^#\n]*[=\[,]\s*"?[-+−]?(?:0,\d|\d{4,},\d|\d+,(?:\d{1,2}|\d{4,})(?!\d))', re.MULTILINE)
+_DECIMAL_COMMA = re.compile(
+    r'^[^#\n]*(?:=\s*|[=\[,]\s*")[-+−]?(?:0,\d|\d{4,},\d|\d+,(?:\d{1,2}|\d{4,})(?!\d))', re.MULTILINE
+)
 
 
 class Source(NamedTuple):
@@ -43,7 +44,7 @@ def load_sheet(path: str | Path) -> Sheet:
             f"{path}: it holds readings, and is not a sheet; write one with `soilrig new --from {path.name}`",
             f"{path}: это отсчёты, а не задание; составьте его командой `soilrig new --from {path.name}`",
         )
-    if path.suffix.lower() not in _KNOWN_FORMATS:
+    if path.suffix.lower() not in messages.KNOWN_FORMATS:
         return parse_sheet(read_text(path, LARGEST_SHEET_MB), path)
     first, *others = _drafted([path])
     if others:
@@ -61,7 +62,7 @@ def find_sheets(paths: Sequence[Path]) -> list[Source]:
         if path.is_dir():
             inside = [it for it in sorted(path.iterdir()) if it.is_file() and not it.name.startswith(".")]
             found = [it for it in inside if it.suffix.lower() == ".toml"]
-            found = found or [it for it in inside if it.suffix.lower() in _KNOWN_FORMATS]
+            found = found or [it for it in inside if it.suffix.lower() in messages.KNOWN_FORMATS]
             if not found:
                 raise SoilrigError(
                     f"{path}: the folder holds no sheets (.toml); write one with `soilrig new`",

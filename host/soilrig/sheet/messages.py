@@ -14,6 +14,7 @@ from soilrig.errors import SoilrigError
 from soilrig.text import Text
 
 Place = tuple[str | int, ...]
+KNOWN_FORMATS = (".gds", ".ags")
 
 _TABLE = Text("this must be a table of keys, such as [{key}]", "здесь нужна таблица ключей, например [{key}]")
 _LIST = Text("write a list in square brackets", "запишите список в квадратных скобках")
@@ -77,7 +78,8 @@ def unknown_key(key: str, known: Iterable[str]) -> Text:
 
 def refusal(path: Path, source: str, place: Place, cause: Text, value: object = None) -> SoilrigError:
     """An error at a key, such as ("specimen", 1, "height")."""
-    line = _line_of(source, place)
+    # A sheet drafted in memory from such a file has lines of its own, which nobody can look up.
+    line = None if path.suffix.lower() in KNOWN_FORMATS else _line_of(source, place)
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
     if isinstance(value, str | int | float):
         key += f" = {json.dumps(value, ensure_ascii=False)[:80]}"
