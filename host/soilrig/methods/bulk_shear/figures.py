@@ -13,16 +13,18 @@ from soilrig.methods.bulk_shear.sheet import label_kgf
 from soilrig.methods.bulk_shear.trial import Trial
 from soilrig.methods.bulk_shear.words import KGF, PROPERTIES, T_M3, phrase, with_unit
 from soilrig.methods.common import DEGREE, MM
-from soilrig.reports.numbers import duration
+from soilrig.reports.numbers import both, duration
 from soilrig.results import Axis, Figure, Label, Plot, Series
 from soilrig.text import Text
 from soilrig.units import KGF_N
 
-_FROM_ZERO = (0, None)
+GREY = 7
+FROM_ZERO = (0, None)
 _NORMAL = with_unit(Text("Normal load P", "Вертикальная нагрузка P"), KGF)
 _SHEAR = with_unit(Text("Shear force S", "Сдвигающее усилие S"), KGF)
 _MAJOR = with_unit(Text("Major consolidating load V1", "Главное уплотняющее давление V1"), KGF)
 _PLOTS_TO_A_FIGURE = 6
+_MOST_NAMED = 12  # curves in a legend
 
 
 def draw(survey: Survey, material: Material) -> list[Figure]:
@@ -51,8 +53,8 @@ def function_series(
     def piece(low_kpa: float, high_kpa: float, dashed: bool) -> Series:
         major = np.linspace(max(low_kpa, high_kpa / 1e4) ** 0.5, high_kpa**0.5, 80) ** 2
         strength = np.array([function.at(stress_kpa) for stress_kpa in major])
-        style = "dashed" if dashed else "line"
-        return Series(major / kpa_per_unit, strength / kpa_per_unit, "" if dashed else label, style, colour)
+        x, y = major / kpa_per_unit, strength / kpa_per_unit
+        return Series(x, y, "", "dashed", colour) if dashed else Series(x, y, label, "line", colour)
 
     if function.tested_kpa is None:
         return [piece(0, up_to_kpa, False)]
@@ -92,8 +94,11 @@ def _locus(instant: YieldLocus, time_loci: Sequence[YieldLocus]) -> Plot:
     if instant.valid:
         series.append(_circle(instant, instant.major_n, 0))
     right = 1.05 * max(max(it.x) for it in series)
-    top = max(0.72 * right, 1.15 * max(max(it.y) for it in series))
-    labels = [Label(point.normal_n / KGF_N, point.shear_n / KGF_N - 0.12 * top, letter) for letter, point in named]
+    top = max(0.72 * right, 1.3 * max(max(it.y) for it in series))
+    labels = [
+        Label(point.normal_n / KGF_N - 0.07 * top, point.shear_n / KGF_N + 0.02 * top, letter)
+        for letter, point in named
+    ]
     return Plot(
         Axis(_NORMAL, limits=(0, max(right, top / 0.72))),
         Axis(_SHEAR, limits=(0, top)),
@@ -115,8 +120,13 @@ def _flow_functions(survey: Survey, material: Material, kpa_per_kgf: float) -> l
         series.append(_dots(points, "" if function else name, colour))
         if function:
             series += function_series(function, 0, kpa_per_kgf, name, colour)
+    if series:
+        k = survey.sheet.processing.flow_factor
+        top = 1.1 * max(max(it.y) for it in series)
+        name = phrase("flow-factor line, k = {}", "линия коэффициента истечения k = {}", both(k))
+        series.append(Series([0, k * top], [0, top], name, "line", GREY))
     strength = with_unit(Text("Unconfined strength Vc", "Предельное напряжение на своде Vc"), KGF)
-    return [Plot(Axis(_MAJOR, limits=_FROM_ZERO), Axis(strength, limits=_FROM_ZERO), series)] if series else []
+    return [Plot(Axis(_MAJOR, limits=FROM_ZERO), Axis(strength, limits=FROM_ZERO), series)] if series else []
 
 
 def _curves(material: Material, kpa_per_kgf: float) -> list[Plot]:
@@ -127,14 +137,14 @@ def _curves(material: Material, kpa_per_kgf: float) -> list[Plot]:
             unit, room = (T_M3, 0.1) if key == "bulk_density" else (DEGREE, 5)
             values = Axis(with_unit(PROPERTIES[key], unit), limits=(min(curve.values) - room, max(curve.values) + room))
             series = Series(np.array(curve.major_kpa) / kpa_per_kgf, curve.values, style="line-points")
-            plots.append(Plot(Axis(with_unit("V1", KGF), limits=_FROM_ZERO), values, [series]))
+            plots.append(Plot(Axis(with_unit("V1", KGF), limits=FROM_ZERO), values, [series]))
     return plots
 
 
 def _wall(slides: Sequence[Point]) -> list[Plot]:
     means = _dots(averaged(slides))
     series = [_dots(slides), Series(means.x, means.y, colour=0)]
-    return [Plot(Axis(_NORMAL, limits=_FROM_ZERO), Axis(_SHEAR, limits=_FROM_ZERO), series)] if slides else []
+    return [Plot(Axis(_NORMAL, limits=FROM_ZERO), Axis(_SHEAR, limits=FROM_ZERO), series)] if slides else []
 
 
 def _traces(survey: Survey) -> list[Plot]:
@@ -147,9 +157,10 @@ def _traces(survey: Survey) -> list[Plot]:
         series = []
         for colour, trial in enumerate(trials):
             travel_mm = trial.readings["shear_displacement"] - trial.readings["shear_displacement"][0]
-            series.append(Series(travel_mm, trial.force_n / KGF_N, trial.specimen.id, "line", colour))
+            name = trial.specimen.id if len(trials) <= _MOST_NAMED else ""
+            series.append(Series(travel_mm, trial.force_n / KGF_N, name, "line", colour))
             if trial.peak_row is not None:
                 peak = slice(trial.peak_row, trial.peak_row + 1)
                 series.append(Series(travel_mm[peak], trial.force_n[peak] / KGF_N, "", "points", colour))
-        plots.append(Plot(Axis(with_unit(Text("Travel", "Перемещение"), MM)), Axis(_SHEAR, limits=_FROM_ZERO), series))
+        plots.append(Plot(Axis(with_unit(Text("Travel", "Перемещение"), MM)), Axis(_SHEAR, limits=FROM_ZERO), series))
     return plots

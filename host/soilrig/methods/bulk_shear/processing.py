@@ -10,10 +10,12 @@ from soilrig.methods.bulk_shear.locus import Point, YieldLocus, averaged
 from soilrig.methods.bulk_shear.material import Curve, FlowFunction, Material
 from soilrig.methods.bulk_shear.series import Survey
 from soilrig.methods.bulk_shear.sheet import Sheet
+from soilrig.methods.bulk_shear.trial import Trial
 from soilrig.methods.bulk_shear.words import PROPERTIES, kgf, phrase
 from soilrig.methods.common_apparatus import Corrections
 from soilrig.reports.numbers import both, duration
 from soilrig.results import Notice, Result
+from soilrig.store import log_path, logs_of
 from soilrig.text import Text
 from soilrig.units import KGF_N
 
@@ -51,6 +53,7 @@ def examine(sheet: Sheet) -> tuple[Material, Result]:
         ],
         "loci": [_locus_values(locus, kpa_per_n) for locus in survey.loci],
         "time_loci": [_locus_values(locus, kpa_per_n) for locus in survey.time_loci],
+        "specimens": [_specimen_values(trial) for trial in survey.trials.values()],
         "wall": wall,
         "bulk_density": [{"sigma1_kPa": it.pressure, "density_t_m3": it.density_t_m3} for it in sheet.density],
     }
@@ -112,6 +115,15 @@ def _locus_values(locus: YieldLocus, kpa_per_n: float) -> dict[str, Any]:
     return values
 
 
+def _specimen_values(trial: Trial) -> dict[str, Any]:
+    """As measured, before any scaling."""
+    values: dict[str, Any] = {"id": trial.specimen.id}
+    for key, point in (("preshear_kgf", trial.preshear), ("shear_kgf", trial.shear)):
+        if point:
+            values[key] = [force_n / KGF_N for force_n in point]
+    return values
+
+
 def _some(ids: list[str]) -> str:
     return ", ".join(ids[:MOST_IDS]) + ("…" if len(ids) > MOST_IDS else "")
 
@@ -125,6 +137,15 @@ def _specimen_notices(survey: Survey) -> list[Notice]:
             _some(survey.missing),
         )
         notices.append(Notice("incomplete", words))
+    used = {log_path(survey.sheet, name) for name in survey.trials}
+    if others := [path.name for path in logs_of(survey.sheet) if path not in used]:
+        words = phrase(
+            "The logs {} are not used: the sheet no longer asks for them. To use them, put its loads and repeats back.",
+            "Журналы {} не учтены: задание их больше не предусматривает. Чтобы учесть их, верните прежние нагрузки "
+            "и число повторов.",
+            _some(others),
+        )
+        notices.append(Notice("logs-not-used", words))
     if dense := [name for name, trial in survey.trials.items() if trial.overshoot > OVERCONSOLIDATED]:
         words = phrase(
             "Specimens {} passed a peak in preshear, so they were packed too densely; twist the lid less (1.11).",

@@ -24,6 +24,7 @@ Wanted = Sequence[tuple[str, dict[str, Any]]]  # the stem of a specimen's id, an
 
 POINT_LETTERS = "BCDEFGHI"
 BEFORE_REST = "-pre"
+REPEATS_AGREE = 0.1
 
 
 @dataclass
@@ -88,7 +89,7 @@ class Survey:
         load_n = instant.load_n if instant else entry.load or 0.0
         loads_n = [point.normal_n for point in instant.points] if instant and not entry.load else entry.loads_n
         keys = {"preshear_load": load_n, "rest": rest_s, "rest_load": instant.major_n if instant else None}
-        stem = f"P{label_kgf(load_n)}" + (f"-{rest_s / 3600:.4g}h" if rest_s else "")
+        stem = (f"P{label_kgf(load_n)}" + (f"-{rest_s / 3600:.4g}h" if rest_s else "")).replace(".", "_")
         for attempt in range(1, procedure.attempts + 1):
             prefix = stem + (f"-r{attempt}" if attempt > 1 else "")
             wanted = [
@@ -96,7 +97,7 @@ class Survey:
                 for letter, shear_load_n in zip(POINT_LETTERS, loads_n, strict=False)
             ] * procedure.repeats
             trials = yield from self._obtain(wanted)
-            locus = self._build(load_n, trials, instant, rest_s)
+            locus = yield from self._build(load_n, trials, instant, rest_s)
             if len(trials) < len(wanted):
                 break
             if locus.fault is None:
@@ -205,9 +206,9 @@ class Survey:
             load_n = trials[0].specimen.preshear_load or 0.0
             instant = next((it for it in self.loci if it.valid and label_kgf(it.load_n) == label), None)
             if not rest_s:
-                self.loci.append(self._build(load_n, trials))
+                self.loci.append((yield from self._build(load_n, trials)))
             elif instant:
-                self.time_loci.append(self._build(load_n, trials, instant, rest_s))
+                self.time_loci.append((yield from self._build(load_n, trials, instant, rest_s)))
             else:
                 yield self._note(
                     "time-locus-waits",
@@ -220,7 +221,7 @@ class Survey:
 
     def _build(
         self, load_n: float, trials: Sequence[Trial], instant: YieldLocus | None = None, rest_s: float | None = None
-    ) -> YieldLocus:
+    ) -> Walk[YieldLocus]:
         pairs = [(trial, trial.preshear, trial.shear) for trial in trials if trial.preshear and trial.shear]
         preshears = [preshear for _, preshear, _ in pairs]
         repeats = defaultdict(list)
@@ -230,6 +231,18 @@ class Survey:
                 shear = Point(shear.normal_n, shear.shear_n * usual.ratio / preshear.ratio)
                 self.prorated[trial.specimen.id] = shear.shear_n
             repeats[trial.specimen.shear_load].append(shear)
+        for load, points in repeats.items():
+            ratios = [point.ratio for point in points]
+            if max(ratios) > (1 + REPEATS_AGREE) * min(ratios):
+                words = phrase(
+                    "Specimens {} are repeats, but their peaks differ by {} %; test the odd one anew, with "
+                    "`--specimen ID --again`.",
+                    "Образцы {} — повторные, но усилия среза расходятся на {} %; испытайте выпадающий заново: "
+                    "`--specimen ID --again`.",
+                    ", ".join(trial.specimen.id for trial, _, _ in pairs if trial.specimen.shear_load == load),
+                    both(100 * (max(ratios) / min(ratios) - 1), 0),
+                )
+                yield self._note("repeats-differ", words)
         # Repeats are of one point even where an axis let their loads drift apart.
         shears = [mean_point(points) for points in repeats.values() for _ in points]
         return time_locus(instant, rest_s, shears) if instant and rest_s else instant_locus(load_n, preshears, shears)

@@ -129,6 +129,7 @@ class Procedure(base.Procedure):
 
 class Processing(Section):
     prorate: bool = True
+    flow_factor: Annotated[float, Field(ge=1, le=10)] = 1.3  # only for the plot; a hopper sheet finds its own
 
 
 class TimeLocus(Section):

@@ -1,9 +1,11 @@
 """The simulated shear cell: a drive that only pushes, a frame that bends, and a ram or a hanger on the lid."""
 
+import math
 from collections.abc import Mapping
 from random import Random
 
 from soilrig.methods.bulk_shear import prompts
+from soilrig.methods.bulk_shear.series import BEFORE_REST
 from soilrig.methods.bulk_shear.sheet import N_PER_G, PowerLaw, Sheet
 from soilrig.methods.bulk_shear.sim_powder import Filling, Powder
 from soilrig.rig import RigInfo
@@ -17,7 +19,7 @@ CARRIAGE_N = 0.4
 GAP_MM = 0.6  # from each drive to what it will push, at the start
 MOULD_MM = 4.0  # of material that trimming takes off
 ELASTIC_MM = 0.08  # of shear, at a force equal to the normal load
-RELOADING_MM_PER_N, VIRGIN_MM_PER_N = 0.002, 0.008  # of the powder's height
+RELOADING_MM, VIRGIN_MM = 0.1, 0.5  # of settlement as the load grows by e: a modulus of 330 and of 55 times the stress
 LONGEST_SLIP_MM = 0.02  # in one step of the integration
 
 
@@ -40,11 +42,14 @@ def bench(sheet: Sheet) -> Bench:
 
     def mount(specimen_id: str) -> ShearCell:
         # Both tests of a specimen that rests off the rig are one filling.
-        name = specimen_id.removesuffix("-pre")
+        name = specimen_id.removesuffix(BEFORE_REST)
         filling = Filling(powder, Random(f"{sheet.sim.seed} {name}"), name in sheet.sim.spoiled)
         return ShearCell(filling, sheet.tare_n or 1.0, carriage_n)
 
-    return Bench(RigInfo(config, calibration), mount, longest_tick_ms=10_000)
+    # An axis holds a small load on a dilating powder only at a short tick, but a day's rest needs a long one.
+    rests = sheet.procedure.rests and sheet.procedure.rest_place == "on-rig"
+    brisk = "axial" in axes and not rests and not any(specimen.rest for specimen in sheet.specimen)
+    return Bench(RigInfo(config, calibration), mount, longest_tick_ms=40 if brisk else 10_000)
 
 
 class ShearCell:
@@ -52,7 +57,7 @@ class ShearCell:
 
     def __init__(self, filling: Filling, tare_n: float, carriage_n: float) -> None:
         self._filling, self._tare_n, self._carriage_n = filling, tare_n, carriage_n
-        self._hung_n = self._ram_n = self._most_ram_n = 0.0
+        self._hung_n = self._ram_n = self._level = self._top_level = 0.0
         self._top_mm = GAP_MM  # where the ram meets the unloaded lid
         self.truth: dict[str, float] = {}
         self.advance(0.001, {}, {})
@@ -65,7 +70,7 @@ class ShearCell:
             self._filling.twist(self._tare_n + self._hung_n + self._ram_n)
         elif action == "trim":
             self._top_mm += MOULD_MM
-            self._most_ram_n *= 0.8
+            self._top_level *= 0.9
         elif action == "wall":
             self._filling.on_wall = True
         elif action == "return":
@@ -84,19 +89,29 @@ class ShearCell:
             "axial_displacement": 1e6 * (ram_mm - 0.5 * frame_mm_per_n * self._ram_n),
             "shear_force": 1e3 * force_n,
             "shear_displacement": 1e6 * (self._filling.slip_mm + elastic_mm_per_n * force_n),
+            "pore_pressure": 0.0,  # for a soil rig that the cell is put on
             "normal_load": 1e3 * normal_n,
             "major_load": 1e3 * self._filling.major_n,
         }
 
     def _press(self, ram_mm: float, frame_mm_per_n: float) -> None:
-        """The powder is stiff up to the most that it has borne, and compacts for good beyond it."""
-        give = frame_mm_per_n + RELOADING_MM_PER_N
-        beyond_mm = ram_mm - self._top_mm - give * self._most_ram_n
-        if beyond_mm > 0:
-            gained_n = beyond_mm / (give + VIRGIN_MM_PER_N)
-            self._most_ram_n += gained_n
-            self._top_mm += VIRGIN_MM_PER_N * gained_n
-        self._ram_n = max(0.0, (ram_mm - self._top_mm) / give)
+        """The powder settles with the logarithm of its load: a little up to the most that it has borne, more beyond."""
+        gone_mm, tare_n, level = ram_mm - self._top_mm, self._tare_n, self._level
+        if gone_mm <= 0:
+            self._ram_n = self._level = 0.0
+            return
+        for _ in range(50):  # Newton's method on the level, ln(load/tare)
+            virgin = level > self._top_level
+            frame_mm = frame_mm_per_n * tare_n * math.exp(level)
+            settled_mm = RELOADING_MM * level + VIRGIN_MM * max(0.0, level - self._top_level)
+            miss_mm = settled_mm + frame_mm - frame_mm_per_n * tare_n - gone_mm
+            if abs(miss_mm) < 1e-7:
+                break
+            level -= max(-0.5, miss_mm / (RELOADING_MM + VIRGIN_MM * virgin + frame_mm))
+        if level > self._top_level:
+            self._top_mm += VIRGIN_MM * (level - self._top_level)
+            self._top_level = level
+        self._ram_n, self._level = tare_n * math.expm1(level), level
 
     def _push(self, drive_mm: float, normal_n: float, give_mm_per_n: float, dt_s: float) -> float:
         """The force on the drive, once the ring has slipped as far as it must."""

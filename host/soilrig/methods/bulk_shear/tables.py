@@ -1,6 +1,8 @@
 """A series in words and tables, for the terminal and the protocol."""
 
-from soilrig.methods.bulk_shear.locus import YieldLocus
+from collections.abc import Sequence
+
+from soilrig.methods.bulk_shear.locus import Point, YieldLocus
 from soilrig.methods.bulk_shear.material import FlowFunction, Material
 from soilrig.methods.bulk_shear.series import Survey
 from soilrig.methods.bulk_shear.words import KGF, PROPERTIES, T_M3, kgf, phrase
@@ -173,7 +175,8 @@ def _points(survey: Survey) -> Table:
 def _specimens(survey: Survey) -> Table:
     rows: list[list[float | str | Text | None]] = []
     for name, trial in survey.trials.items():
-        for shear in trial.slides or [trial.shear]:
+        shears: Sequence[Point | None] = [*trial.slides] or [trial.shear]
+        for shear in shears:
             forces_n = [*(trial.preshear or (None, None)), *(shear or (None, None)), survey.prorated.get(name)]
             note = Text("not used", "не учтён") if trial.fault else ""
             rows.append([name, *(None if force_n is None else force_n / KGF_N for force_n in forces_n), note])

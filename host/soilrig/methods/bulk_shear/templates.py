@@ -37,7 +37,7 @@ _SERIES = """\
 
 [procedure]
 rate = "1.5 mm/min"          # 1 to 2 (1.4)
-repeats = 2                  # specimens for each of points B and C (1.16)
+repeats = 3                  # specimens for each of points B and C: 2 or 3 (1.16)
 # rests = ["24 h"]           # time consolidation: each locus again, after each rest (1.24)
 # rest_place = "off-rig"     # rest in spare cells, and leave the rig free
 

@@ -19,6 +19,7 @@ from soilrig.text import Text
 OUT_OF_TRAVEL = "travel"  # a decision's reason
 RELIEVED = 0.2  # of the steady force: below it, a file's preshear is over
 NEAR_STEADY = 0.8
+PEAK_READINGS = 3  # a logged peak is their mean, so that noise does not raise it
 _STOPPED = Text("the test was stopped before its result", "испытание прервано до получения результата")
 _NO_FORCE = Text("the shear force was not recorded", "сдвигающее усилие не записано")
 _RISING = Text(
@@ -115,9 +116,11 @@ def _read_stage(trial: Trial, sheet: Sheet, log: Provenance, place: int, rows: R
     stage, slip_mm = log.programme["stages"][place], trial.readings["shear_displacement"]
     smooth_n = _despiked(trial.force_n[rows])
     if stage["name"] == "shear":
-        at = int(np.argmax(smooth_n))
-        trial.peak_row = int(rows[at])
-        trial.shear = Point(_normal_n(trial, sheet, log, place, rows[max(0, at - 1) : at + 2]), float(smooth_n[at]))
+        count = min(PEAK_READINGS, len(rows))
+        means_n = np.convolve(smooth_n, np.ones(count) / count, "valid")
+        top = rows[int(np.argmax(means_n)) :][:count]
+        trial.peak_row = int(top[count // 2])
+        trial.shear = Point(_normal_n(trial, sheet, log, place, top), float(means_n.max()))
         return
     span_mm = next(rule["span"] for rule in stage["end"] if "span" in rule) / 1e6
     last = ~(slip_mm[rows] < np.nanmax(slip_mm[rows]) - span_mm / 2)

@@ -87,7 +87,7 @@ def _drawing(hopper: Hopper, bunker_mm: float | None) -> Plot:
     pen.line(list(zip(low + 1.6 * gap * np.cos(turn), 1.6 * gap * np.sin(turn), strict=True)))
     pen.write(low + 3.3 * gap, min(1.0, 0.4 / run) * gap, amount(hopper.slope_deg, DEGREE, 1))
 
-    centre = (max(high + 3 * gap, low + 6 * gap) + high, (height + skirt) / 2)
+    centre = (max(high + 3 * gap, low + 6 * gap) + max(high, 3 * gap), (height + skirt) / 2)
     outer, inner = _outline(outlet, centre, top, deep), _outline(outlet, centre, size.width, size.length)
     pen.fill(outer, _WALL)
     pen.line(outer, _WALL, dashed=not known)

@@ -1,14 +1,15 @@
 """The plots of a design (the guide's figures 7 to 9)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from soilcore.formulas.hopper import mass_flow_limit_deg
-from soilrig.methods.bulk_shear.figures import function_series
+from soilrig.methods.bulk_shear.figures import FROM_ZERO, GREY, function_series
 from soilrig.methods.bulk_shear.words import PROPERTIES, phrase, with_unit
 from soilrig.methods.common import DEGREE, KPA
-from soilrig.methods.hopper.designs import Hopper, name_of
+from soilrig.methods.hopper.designs import OUTLETS, Hopper, name_of
 from soilrig.methods.hopper.moisture import Histogram
 from soilrig.methods.hopper.refusal import percent
 from soilrig.methods.hopper.tables import CM, MOISTURE, Widths
@@ -16,8 +17,7 @@ from soilrig.reports.numbers import amount, both
 from soilrig.results import Axis, Figure, Label, Plot, Series
 from soilrig.text import Text
 
-_GREY = 7
-_FROM_ZERO = (0, None)
+Mark = TypeVar("Mark")
 
 
 def of_hoppers(hoppers: Sequence[Hopper]) -> list[Figure]:
@@ -32,6 +32,15 @@ def of_hoppers(hoppers: Sequence[Hopper]) -> list[Figure]:
     return figures
 
 
+def _shared(marks: Iterable[tuple[Hopper, Mark]]) -> list[tuple[Mark, Text]]:
+    """Each different mark once, named after all the designs that have it. They are of one kind of flow."""
+    names: dict[Mark, Text] = {}
+    for hopper, mark in marks:
+        more = phrase("{}, {}", "{}, {}", names[mark], OUTLETS[hopper.design.outlet]) if mark in names else None
+        names[mark] = more or name_of(hopper.design)
+    return list(names.items())
+
+
 def _crossings(hoppers: Sequence[Hopper]) -> Plot:
     found = [(hopper, crossing) for hopper in hoppers for crossing in hopper.crossings(hopper.opening)]
     right_kpa = 1.6 * max(crossing.major_kpa for _, crossing in found)
@@ -41,32 +50,38 @@ def _crossings(hoppers: Sequence[Hopper]) -> Plot:
         name = Text("Time flow function", "Временная функция истечения") if rested else PROPERTIES["flow_function"]
         if state.moisture is not None:
             name = phrase("{}, W = {}", "{}, W = {}", name, percent(state.moisture))
-        series += function_series(function, right_kpa, 1, name, _GREY)
+        series += function_series(function, right_kpa, 1, name, GREY)
     top_kpa = 1.6 * max(crossing.fc_kpa for _, crossing in found)
-    for colour, (hopper, it) in enumerate(found):
-        name = phrase("{}: k = {}", "{}: k = {}", name_of(hopper.design), both(it.flow_factor, 2))
+    lines = _shared((hopper, (it.flow_factor, it.major_kpa)) for hopper, it in found)
+    for colour, ((k, major_kpa), name) in enumerate(lines):
         series += [
-            Series([0, right_kpa], [0, right_kpa / it.flow_factor], name, "line", colour),
-            Series([it.major_kpa], [it.fc_kpa], "", "points", colour),
+            Series(
+                [0, right_kpa], [0, right_kpa / k], phrase("{}: k = {}", "{}: k = {}", name, both(k, 2)), "line", colour
+            ),
+            Series([major_kpa], [major_kpa / k], "", "points", colour),
         ]
     major = with_unit(Text("Major consolidating stress σ1", "Главное уплотняющее давление σ1"), KPA)
     return Plot(Axis(major, limits=(0, right_kpa)), Axis(with_unit("fc", KPA), limits=(0, top_kpa)), series)
 
 
 def _limits(hoppers: Sequence[Hopper]) -> Plot:
-    series = []
-    for colour, hopper in enumerate(hoppers):
-        # The moisture with the least room.
+    def point(hopper: Hopper) -> tuple[str, float, float, float]:
+        """At the moisture with the least room."""
         opening = min((it for _, it in hopper.openings[: hopper.bearing]), key=lambda it: it.limit_deg or 0)
-        used = opening.crossings[0].used
-        delta_deg = used["effective_friction"]
+        used, outlet = opening.crossings[0].used, "slot" if hopper.design.outlet == "slot" else "round"
+        return outlet, used["effective_friction"], used["wall_friction"], opening.theta_deg
+
+    series = []
+    for colour, ((outlet, delta_deg, wall_deg, theta_deg), name) in enumerate(
+        _shared((it, point(it)) for it in hoppers)
+    ):
         walls = np.linspace(0, delta_deg, 241)
-        limits = np.array([mass_flow_limit_deg(hopper.design.outlet, delta_deg, wall_deg) for wall_deg in walls])
+        limits = np.array([mass_flow_limit_deg(outlet, delta_deg, friction_deg) for friction_deg in walls])
         last = int(np.argmin(limits)) + 1
-        name = phrase("{}, δ = {}", "{}, δ = {}", name_of(hopper.design), amount(delta_deg, DEGREE, 0))
+        name = phrase("{}, δ = {}", "{}, δ = {}", name, amount(delta_deg, DEGREE, 0))
         series += [
             Series(limits[:last], walls[:last], "", "line", colour),
-            Series([opening.theta_deg], [used["wall_friction"]], name, "points", colour),
+            Series([theta_deg], [wall_deg], name, "points", colour),
         ]
     theta = Text("Wall angle θ from the vertical", "Угол наклона к вертикали θ")
     return Plot(
@@ -94,18 +109,18 @@ def against_moisture(
         top_cm = 1.05 * max(max(sizes_mm) for _, _, sizes_mm in widths) / 10
         name = phrase("Design moisture, {}", "Расчётная влажность {}", percent(design))
         series += [
-            Series([100 * design] * 2, [0, top_cm], name, "dashed", _GREY),
-            Series([100 * design] * len(chosen_mm), np.array(chosen_mm) / 10, "", "points", _GREY),
+            Series([100 * design] * 2, [0, top_cm], name, "dashed", GREY),
+            Series([100 * design] * len(chosen_mm), np.array(chosen_mm) / 10, "", "points", GREY),
         ]
     width = with_unit(Text("Outlet for the fines", "Отверстие для мелкой фракции"), CM)
-    plots = [Plot(x, Axis(width, limits=_FROM_ZERO), series)]
+    plots = [Plot(x, Axis(width, limits=FROM_ZERO), series)]
     if histogram and design is not None:
         edges = 100 * np.column_stack((histogram.lower, histogram.lower, histogram.upper, histogram.upper)).ravel()
         bars = np.outer(histogram.counts / histogram.counts.sum(), [0, 1, 1, 0]).ravel()
         shares = [
             Series(edges, bars, Text("Share in each class", "Частота"), "fill", 0),
             Series(100 * histogram.upper, histogram.cumulative, Text("Cumulative", "Сумма частот"), "line-points", 0),
-            Series([100 * design] * 2, [0, 1], "", "dashed", _GREY),
+            Series([100 * design] * 2, [0, 1], "", "dashed", GREY),
         ]
         plots.append(Plot(x, Axis(Text("Share of readings", "Доля случаев"), limits=(0, 1.05)), shares))
     return Figure("moisture", Text("Outlet against moisture", "Размер отверстия в зависимости от влажности"), plots)

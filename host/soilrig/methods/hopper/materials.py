@@ -33,7 +33,7 @@ def load_states(sheet: hopper.Sheet, given: hopper.Material, result: Result) -> 
     if len(states) > 1 and (None in moistures or len(set(moistures)) < len(states)):
         raise Refusal(
             "material.sheets: each sheet needs a water_content of its own in [sample]; they have {}",
-            "material.sheets: у каждого листа в [sample] должна быть своя влажность water_content; сейчас: {}",
+            "material.sheets: у каждого задания в [sample] должна быть своя влажность water_content; сейчас: {}",
             ", ".join(f"{it.source} ({'—' if it.moisture is None else percent(it.moisture)})" for it in states),
         )
     states.sort(key=lambda state: state.moisture or 0)
@@ -41,12 +41,12 @@ def load_states(sheet: hopper.Sheet, given: hopper.Material, result: Result) -> 
 
 
 def _tested(sheet: hopper.Sheet, name: str, result: Result) -> State:
-    path = sheet.path.parent / name
+    path = sheet.path.parent / name.replace("\\", "/")
     tests = load_sheet(path) if path.is_file() else None
     if not isinstance(tests, shear.Sheet):
         raise Refusal(
             'material.sheets: {} is missing, or is not a sheet with method = "bulk-shear"; correct the name',
-            'material.sheets: файла {} нет, или это не лист с method = "bulk-shear"; исправьте имя',
+            'material.sheets: файла {} нет, или это не задание с method = "bulk-shear"; исправьте имя',
             str(path),
         )
     material, found = examine(tests)
@@ -54,7 +54,7 @@ def _tested(sheet: hopper.Sheet, name: str, result: Result) -> State:
         raise Refusal(
             "material.sheets: {} gives no flow function, which needs two valid loci; `soilrig process` on it says more",
             "material.sheets: {} не даёт функции истечения, для неё нужны две годные линии ПТ; "
-            "подробности покажет `soilrig process` для этого листа",
+            "подробности покажет `soilrig process` для этого задания",
             name,
         )
     for specimen_id, readings in found.readings.items():

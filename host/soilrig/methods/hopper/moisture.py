@@ -29,9 +29,13 @@ class Histogram(NamedTuple):
 
 
 def load_histogram(sheet: Sheet) -> Histogram | None:
-    given, folder = sheet.moisture, sheet.path.parent
+    given = sheet.moisture
+
+    def read(name: str, *columns: str) -> dict[str, Floats]:
+        return read_columns(sheet.path.parent / name.replace("\\", "/"), dict.fromkeys(columns, "fraction"), sheet)
+
     if given.histogram is not None:
-        table = read_columns(folder / given.histogram, dict.fromkeys(("from", "to", "count"), "fraction"), sheet)
+        table = read(given.histogram, "from", "to", "count")
         order = np.argsort(table["to"])
         lower, upper, counts = (table[name][order] for name in ("from", "to", "count"))
         _check_moistures(given.histogram, np.concatenate((lower, upper)))
@@ -49,7 +53,7 @@ def load_histogram(sheet: Sheet) -> Histogram | None:
             )
         return Histogram(lower, upper, counts)
     if given.readings is not None:
-        values = read_columns(folder / given.readings, {"moisture": "fraction"}, sheet)["moisture"]
+        values = read(given.readings, "moisture")["moisture"]
         _check_moistures(given.readings, values)
         # A reading on an edge belongs to the class below, as in the guide's table 1.
         classes, numbers = np.unique(np.ceil(values / given.class_width - SAME), return_counts=True)
@@ -74,8 +78,8 @@ def check_tested(design: float, tested: Sequence[float | None], histogram: Histo
         raise Refusal(
             "moisture: the design moisture is {0}, but the material's own is not given; list bulk-shear sheets on both "
             "sides of {0} in material.sheets, each with its water_content",
-            "moisture: расчётная влажность {0}, а влажность материала не задана; перечислите в material.sheets листы "
-            "испытаний при влажности ниже и выше {0}, каждый со своей water_content",
+            "moisture: расчётная влажность {0}, а влажность материала не задана; перечислите в material.sheets задания "
+            "bulk-shear при влажности ниже и выше {0}, каждое со своей water_content",
             percent(design),
         )
     if design < known[0] - SAME:

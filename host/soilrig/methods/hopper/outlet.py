@@ -77,7 +77,7 @@ def rest_for(material: Material, storage_s: float) -> float:
             "bunker.storage_time needs a time flow function (2.8); test with rests in [procedure] of the bulk-shear "
             "sheet, or give time_flow_functions in [material]",
             "для bunker.storage_time нужна временная функция истечения (п. 2.8); проведите испытания с rests "
-            "в [procedure] листа bulk-shear или задайте time_flow_functions в [material]",
+            "в [procedure] задания bulk-shear или задайте time_flow_functions в [material]",
         )
     if rests[-1] < storage_s * (1 - AGREEMENT):
         raise Refusal(
@@ -95,7 +95,7 @@ def _curves(material: Material, *keys: str) -> dict[str, Curve]:
         if getattr(material, key) is None:
             raise Refusal(
                 "material.{0} is needed; give it in [material], or measure it with {1} in a bulk-shear sheet",
-                "нужно значение material.{0}; задайте его в [material] или определите по {1} в листе bulk-shear",
+                "нужно значение material.{0}; задайте его в [material] или определите по {1} в задании bulk-shear",
                 key,
                 _MEASURED_BY.get(key, "[[locus]]"),
             )
