@@ -1,4 +1,4 @@
-"""The firmware as a whole: on each tick it reads the rig, runs the engine, drives the rig, and serves journal and link."""
+"""The firmware as a whole: each tick reads the rig, runs the engine, drives the rig, and serves journal and link."""
 
 import json
 from binascii import crc32
@@ -160,7 +160,7 @@ class Controller:
                 engine.raise_alarm(found)
             elif found:
                 self.alarm = found
-        if engine and engine.judge.state == "running":
+        if engine and engine.judge.state == "running" and not self.waking:
             for name, is_open in engine.judge.valves.items():
                 if self.valves[name] != is_open:
                     self.set_valve(name, is_open)

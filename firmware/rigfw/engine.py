@@ -46,9 +46,13 @@ class Engine:
         try:
             line = wire.encode("E", self.seq + 1, "%d %s" % (self.t, json.dumps(event, separators=(",", ":"))))
         except ValueError:
-            if not event.get("evidence"):
+            # Too long for a line. A replay gives the evidence again, and a rule can do without its memory.
+            if event.get("evidence"):
+                self.event(dict(event, evidence={}))
+            elif event.get("memory"):
+                self.event(dict(event, memory=[]))
+            else:
                 raise
-            self.event(dict(event, evidence={}))  # too long for a line; a replay gives it again
             return
         self.seq += 1
         self.outbox.append(line)
@@ -76,6 +80,9 @@ class Engine:
                 mode.update(judge.stage_t(self.t), tick_ms)
                 mode.waited_ms = 0
                 self.speeds[mode.axis] = mode.speed
+
+    def settled(self) -> bool:
+        return all(mode.settled for mode in self._modes)
 
     def read(self, judged: bool, counts: "list[int | None] | None" = None) -> None:
         """Record a reading. If the criteria see it, it may end the step."""
@@ -215,7 +222,9 @@ class Engine:
         if afresh:
             self._guard = Guard(config, judge.programme.head, judge.signals)
             self._drives = {axis: Drive(axis, config) for axis in config["axes"]}
-        self._modes = [modes.make(a, self._drives[a], judge, stage_t) for a in sorted(judge.stage.get("axes", ()))]
+        self._modes = [
+            modes.make(a, self._drives[a], judge, stage_t, self.speeds) for a in sorted(judge.stage.get("axes", ()))
+        ]
 
     def _keep(self, wanted: "Any") -> None:
         """Stop every axis but those whose mode is `wanted`."""

@@ -117,7 +117,7 @@ class Journal:
         self._urgent = self._torn = False
 
     def thinning(self) -> int:
-        """How much rarer extra readings must be; 0 for none. They get an eighth of the flash, the rest is the standard's."""
+        """How much rarer extra readings must be; 0 for none. They may take an eighth of the flash."""
         used = max(0, len(self._firsts) - 1) * 4 * BLOCK_BYTES
         share = 64 * used // max(1, used + self.free)
         return 0 if share >= 8 or self.full() else 1 << share

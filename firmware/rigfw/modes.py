@@ -18,6 +18,7 @@ class Mode:
         self.sensor = judge.signals.names.index(drive.motor)  # it is updated when this channel is fresh
         self.speed = 0.0
         self.waited_ms = 0
+        self.settled = True  # whether it is as near its target as its sensor can tell
         self._drive = drive
         self._signals = judge.signals
         self._rate = judge.rates.get(axis, 0)
@@ -76,11 +77,37 @@ class Held(Mode):
                 area_mm2 = (signals.area if self.axis == "axial" else signals.first_area) // 1000
                 error, target = scale(error, area_mm2, 1000), scale(target, area_mm2, 1000)
             loop.update(error, target, signals.values, self.waited_ms, tick_ms)
-        self.speed = loop.speed
+        self.speed, self.settled = loop.speed, loop.settled
 
 
-def make(axis: str, drive: Drive, judge: Judge, stage_t: int) -> Mode:
+class Pumped(Held):
+    """A pump holds the cell's pressure. It makes way for the rod, and makes up for what the back pump draws off.
+
+    Left to feedback alone, two pumps would work against each other through a soft, permeable specimen.
+    """
+
+    def __init__(self, drive: Drive, judge: Judge, stage_t: int, speeds: "dict[str, float]") -> None:
+        super().__init__("cell", drive, judge, stage_t)
+        self._speeds = speeds
+        self._rod_mm2: int = judge.programme.head["specimen"].get("rod_area", 0) // 1000
+        self._drained = "back" in speeds and judge.valves.get("drain", False)
+
+    def update(self, stage_t: int, tick_ms: int) -> None:
+        values, speeds = self._signals.values, self._speeds
+        self._drive.helped = scale(values.get("axial_motor", 0), self._rod_mm2, 1000)
+        helping = speeds.get("axial", 0) * self._rod_mm2 / 1000
+        if self._drained:
+            self._drive.helped += values["back_motor"]
+            helping += speeds["back"]
+        super().update(stage_t, tick_ms)
+        self.speed -= helping
+
+
+def make(axis: str, drive: Drive, judge: Judge, stage_t: int, speeds: "dict[str, float]") -> Mode:
+    """`speeds` are those of all the axes, kept up to date by the engine."""
     kind = judge.stage["axes"][axis]["mode"]
     if kind == "move":
         return Mode(axis, drive, judge)
+    if axis == "cell" and drive.config.get("kind") != "regulator":
+        return Pumped(drive, judge, stage_t, speeds)
     return AtRate(axis, drive, judge, stage_t) if kind == "rate" else Held(axis, drive, judge, stage_t)

@@ -8,13 +8,29 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+# These shape the loops, and are pure numbers: none depends on the rig or on the specimen.
 QUIET = 6  # standard deviations: a smaller change of a sensor teaches nothing
-DAMPING = 2.7  # a loop of an integrator and a delay does not overshoot if its time constant is e delays
+DAMPING = 3  # an integrator with a delay does not overshoot if its time constant is e delays or more
+CHORDS = 3  # measurements of the give in one time constant
+DRIFT_TAUS = 5  # the drift is a mean over this many time constants
+FORGETTING = 0.7  # of the older chords' weight, at each new one
+SWING_TAUS = 4  # an error that changes sides sooner than this is oscillating
+UNWINDING = 0.75  # of a drift that works against the target, at each chord
+HURRY = 3  # through backlash
 SOFTEST = 100_000  # against the frame
+RATIO_CHORD = 40  # standard deviations of the gauge
+MOST_RATIO = 20
+START_TAUS = 1.5  # what is lost in this long at the start may be made up slowly...
+REPAYMENT = 0.002  # ...at this share of the rate
 
 
 def clamp(value: float, most: float) -> float:
     return most if value > most else -most if value < -most else value
+
+
+def engage(before: int, position: int, backlash: int) -> int:
+    """A motor's position with the backlash taken out: it stands while the drive crosses its play."""
+    return position if position < before else position - backlash if position - backlash > before else before
 
 
 class Drive:
@@ -25,22 +41,28 @@ class Drive:
         self.sensors: dict[str, Any] = config["sensors"]
         self.motor = name + "_motor"
         self.stiffest = 1 / self.config["stiffness"]  # travel per unit of load
-        self.loading = self.unloading = self.stiffest
+        self.yielding = self.elastic = self.stiffest
+        self.fluid = name in ("cell", "back")
         self.ratio = 1.0  # the axis's travel over the specimen's
         self._backlash = int(self.config.get("backlash", 0))
         self.engaged: int | None = None
+        self._furthest: int | None = None
+        self.helped = 0  # how much of this axis's work the others' travel has done
 
     def follow(self, position: int) -> int:
-        """The position with the backlash taken out: it stands while the drive crosses its play."""
-        engaged = self.engaged
-        if engaged is None:
-            engaged = position - self._backlash // 2
-        elif position < engaged:
-            engaged = position
-        elif position - self._backlash > engaged:
-            engaged = position - self._backlash
-        self.engaged = engaged
-        return engaged
+        before = position - self._backlash // 2 if self.engaged is None else self.engaged
+        self.engaged = engage(before, position, self._backlash)
+        self._furthest = self.engaged if self._furthest is None else max(self._furthest, self.engaged)
+        return self.engaged
+
+    def virgin(self) -> bool:
+        """Whether the specimen has never been pushed further than it is now."""
+        return not self.fluid and self.engaged == self._furthest
+
+    def slack(self, position: int, speed: float) -> bool:
+        """Whether moving this way only takes up play, and will for a while yet."""
+        taken = position - (self.engaged or 0)
+        return (self._backlash - taken if speed > 0 else taken) > self._backlash // 2
 
 
 class Loop:
@@ -50,13 +72,14 @@ class Loop:
         self.drive = drive
         self.sensor = sensor
         self.speed = 0.0
+        self.settled = True
         self.most = min(most_speed, drive.config["speed"])
         config = drive.sensors[sensor]
         self._period_ms: float = config.get("period_ms", 0)
-        self._age_s = 1.5 * self._period_ms / 1000  # half a conversion, and one more in the median
+        self._age_s = self._period_ms / 500  # half a conversion, half a wait for the next, and one more in the median
         self._lag_s: float = drive.config.get("lag_ms", 0) / 1000
         self._noise: float = max(config.get("noise", 0), abs(config["gain"][0]) / config["gain"][1] / 2)
-        self._drift = 0.0
+        self._drift = self._sensed_speed = 0.0
         self._tick_ms = 0
         self._tau_s = 1.0
         self._last: int | None = None
@@ -68,93 +91,141 @@ class Loop:
 
     def _sensed_position(self, values: "dict[str, int]", dt_ms: int) -> int:
         """Where the axis was when the sensor saw what it now reports."""
-        position = self.drive.follow(values[self.drive.motor])
+        position = self.drive.follow(values[self.drive.motor]) + self.drive.helped
         last, self._last = self._last, position
         if last is None or last == position or not dt_ms:
+            self._sensed_speed = 0.0
             return position
-        return position - int((position - last) * self._age_s * 1000 / dt_ms)
+        self._sensed_speed = (position - last) * 1000 / dt_ms
+        return position - int(self._sensed_speed * self._age_s)
 
 
 class Hold(Loop):
-    """Brings a load to its target and keeps it there."""
+    """Brings a load to its target and keeps it there.
+
+    Its model is: travel = give × change of load + drift × time. The drift is creep, consolidation and the other
+    axes' doing. It is told from the give by being slow: the give is measured on departures from the recent means.
+    """
 
     def __init__(self, drive: Drive, most_speed: float) -> None:
         super().__init__(drive, drive.config["load"], most_speed)
         self._quiet = QUIET * self._noise
         self._from: tuple[int, int] | None = None
-        self._waited_s = 0.0
-        self._side = 0
+        self._chord_s = 0.0
+        self._mean_speed = self._mean_gain = self._weight = 0.0
+        self._idle = self._side = 0
+        self._swing_s = 0.0
+        self._softest: float = SOFTEST * drive.stiffest
 
     def update(self, error: int, target: int, values: "dict[str, int]", dt_ms: int, tick_ms: int) -> None:
         """`error` and `target` are in the load sensor's units."""
         self._pace(tick_ms)
-        drive, tau_s, dt_s = self.drive, self._tau_s, dt_ms / 1000
-        self._learn(error, self._sensed_position(values, dt_ms), values[self.sensor], dt_s)
-        # Soil yields when pushed and is stiff when released, and noise must not ratchet it on.
-        give = (drive.loading if error > self._quiet / 3 else drive.unloading) / tau_s
-        speed = give * error + self._drift
-        if -self.most < speed < self.most:
-            # The drift follows creep and consolidation. It takes in no more than a small error, so a step cannot wind it up.
-            self._drift += give * clamp(error, max(self._quiet, abs(target) / 200)) * min(0.2, dt_s / tau_s / 5)
+        drive = self.drive
+        self._learn(error, self._sensed_position(values, dt_ms), values[self.sensor], dt_ms / 1000)
+        self.settled = abs(error) <= max(self._quiet / 2, abs(target) >> 10)
+        wanted = error / self._tau_s
+        speed = self._drift + drive.elastic * wanted
+        if drive.virgin():  # soil yields when it is pushed on, and is stiff when it is released and reloaded
+            pushing = self._drift + drive.yielding * wanted
+            speed = pushing if pushing > 0 else min(0.0, speed)
+        if not self.settled and drive.slack(values[drive.motor], speed):
+            speed *= HURRY
         self.speed = clamp(speed, self.most)
 
     def _learn(self, error: int, position: int, load: int, dt_s: float) -> None:
-        """Measure travel per load over each chord that stands clear of the noise."""
-        drive, quiet = self.drive, self._quiet
-        side = 1 if error > quiet else -1 if error < -quiet else 0
-        if side and side != self._side:
-            if self._side:
-                drive.loading = max(drive.stiffest, drive.loading / 2)
-                drive.unloading = max(drive.stiffest, drive.unloading / 2)
-            if side * self._drift < 0:
-                self._drift /= 2
-            self._side = side
         if self._from is None:
             self._from = (position, load)
-        self._waited_s += dt_s
-        moved, gained = position - self._from[0], load - self._from[1]
-        known = drive.loading if moved > 0 else drive.unloading
-        enough = max(quiet, abs(error) / 32)
-        if abs(gained) >= enough:
-            if moved * gained > 0:
-                self._believe(moved, min(moved / gained, 4 * known))
-        elif side * moved > 2 * known * enough:
-            self._believe(moved, 2 * known)  # it has gone far with little to show
-        elif self._waited_s < 8 * self._tau_s:
             return
-        self._from = (position, load)
-        self._waited_s = 0.0
-
-    def _believe(self, moved: int, give: float) -> None:
-        drive = self.drive
-        give = max(drive.stiffest, min(give, SOFTEST * drive.stiffest))
-        if moved > 0:
-            drive.loading = give
-            drive.unloading = min(drive.unloading, give)
+        self._chord_s += dt_s
+        chord_s, tau_s, drive = self._chord_s, self._tau_s, self.drive
+        if chord_s < tau_s / CHORDS:
+            return
+        moved, gained = position - self._from[0], load - self._from[1]
+        self._from, self._chord_s = (position, load), 0.0
+        self._calm(error, chord_s)
+        share = 1 / (DRIFT_TAUS * tau_s + chord_s)
+        travel, change = moved - self._mean_speed * chord_s, gained - self._mean_gain * chord_s
+        self._mean_speed += travel * share
+        self._mean_gain += change * share
+        # A sensor's age is not known to better than a conversion, and a specimen must not seem softer for that.
+        travel -= clamp(travel, abs(self._sensed_speed) * self._period_ms / 1000)
+        if moved > 0 and drive.virgin():
+            give = drive.yielding = self._revise(drive.yielding, travel, change)
+            drive.elastic = min(give, drive.elastic)
+        elif moved or drive.fluid:
+            give = drive.elastic = self._revise(drive.elastic, travel, change)
+            drive.yielding = max(give, drive.yielding)
         else:
-            drive.unloading = give
+            give = drive.elastic
+        # While a large error closes as it should, what the model leaves over is the give's fault, and no drift.
+        closing = abs(error) > self._quiet and gained * tau_s * 4 / chord_s / error > 1
+        if not closing:
+            self._drift += (moved - give * gained - self._drift * chord_s) * share
+        if abs(error) > self._quiet / 2 and error * self._drift < 0:  # it has outlasted its cause
+            self._drift *= UNWINDING
+
+    def _calm(self, error: int, chord_s: float) -> None:
+        """An error that swings quickly from side to side means too high a gain, whatever was measured."""
+        self._swing_s += chord_s
+        side = 1 if error > self._quiet else -1 if error < -self._quiet else self._side
+        if side != self._side:
+            drive = self.drive
+            if self._side and self._swing_s < SWING_TAUS * self._tau_s:
+                drive.elastic = max(drive.stiffest, drive.elastic / 2)
+                drive.yielding = max(drive.stiffest, drive.yielding / 2)
+                self._softest = drive.elastic if drive.fluid else drive.yielding
+            self._side, self._swing_s = side, 0.0
+        elif self._swing_s > 20 * self._tau_s:
+            self._softest = min(1.05 * self._softest, SOFTEST * self.drive.stiffest)
+
+    def _revise(self, give: float, travel: float, change: float) -> float:
+        weight = self._weight = self._weight * FORGETTING
+        if abs(change) < self._quiet:
+            least = abs(travel) / self._quiet / 2  # it is at least this soft
+            self._idle = self._idle + 1 if least > give else 0
+            if self._idle > 1:
+                give = min(least, 2 * give)
+        elif travel * change > 0:
+            self._idle = 0
+            self._weight += change * change
+            give = min((weight * give + travel * change) / self._weight, 2 * give)
+        return max(self.drive.stiffest, min(give, self._softest))
 
 
 class Track(Loop):
-    """Makes the specimen's own deformation follow a line in time, whatever the frame takes up."""
+    """Makes the specimen's own deformation follow a line in time, whatever the frame takes up.
+
+    What is lost in getting under way is made up slowly, since catching up would be an error of rate too.
+    """
 
     def __init__(self, drive: Drive, most_speed: float, rate: int) -> None:
         super().__init__(drive, drive.config["gauge"], most_speed)
         self._rate = rate / 60
-        self._chord = 30 * self._noise
+        self._chord = RATIO_CHORD * self._noise
         self._from: tuple[int, int] | None = None
+        self._start: int | None = None
+        self._starting = bool(rate)
+        self._owed = 0.0
 
     def update(self, error: int, length: int, values: "dict[str, int]", dt_ms: int, tick_ms: int) -> None:
         self._pace(tick_ms)
-        drive, tau_s = self.drive, self._tau_s
+        drive, tau_s = self.drive, self._tau_s * 0.7  # the gain is better known than a load's
         position = self._sensed_position(values, dt_ms)
-        if self._from is None:
-            self._from = (position, length)
-        gained = length - self._from[1]
+        if self._from is None or self._start is None:
+            self._from, self._start = (position, length), length
+        moved, gained = position - self._from[0], length - self._from[1]
         if abs(gained) >= self._chord:
-            drive.ratio = max(0.5, min((position - self._from[0]) / gained, 2 * drive.ratio, 20))
+            ratio = moved / gained if self._starting else 0.6 * moved / gained + 0.4 * drive.ratio
+            drive.ratio = max(0.5, min(ratio, MOST_RATIO))
             self._from = (position, length)
-        speed = drive.ratio * (self._rate + error / tau_s + self._drift)
+        if self._starting:
+            drive.ratio = max(drive.ratio, min(abs(moved) / (abs(gained) + 4 * self._noise), MOST_RATIO))
+            self._owed = clamp(error, abs(self._rate) * START_TAUS * self._tau_s)
+            self._starting = abs(length - self._start) < self._chord
+        else:
+            self._owed -= clamp(self._owed, abs(self._rate) * REPAYMENT * dt_ms / 1000)
+        behind = error - self._owed
+        speed = drive.ratio * (self._rate + behind / tau_s + self._drift)
         if -self.most < speed < self.most:
-            self._drift += clamp(error, self._chord) / tau_s * min(0.2, dt_ms / tau_s / 5000)
+            self._drift += clamp(behind, self._chord) / tau_s * min(0.2, dt_ms / tau_s / 5000)
         self.speed = clamp(speed, self.most)

@@ -1,5 +1,6 @@
 """What stops the rig: switches, the limits of the rig and the programme, and parts that do not do as they are told."""
 
+from rigfw.regulators import engage
 from rigfw.senses import Senses
 from soilcore.signals import Signals
 
@@ -11,8 +12,7 @@ if TYPE_CHECKING:
 
     Alarm = dict[str, Any]
 
-DOUBT_NM = 10_000  # of an axis's travel that its gauge and the frame's bending do not account for
-STALL_NM = 100_000
+STALL_NM = 100_000  # of an axis's travel that its gauge and the frame's bending do not account for
 BENDING = 3  # a frame may be this much softer than its stated stiffness
 LEAK_SHARE = 6  # fluid that is unaccounted for, as one part in this many of the specimen's volume
 
@@ -68,28 +68,30 @@ class Follower:
         self._load: str = entry["load"]
         gauge = config["sensors"][self.gauge]
         self._moved = int(max(6 * gauge.get("noise", 0), 2 * abs(gauge["gain"][0]) / gauge["gain"][1]))
-        self._slack = int(entry.get("backlash", 0)) + 2 * self._moved
+        self._backlash = int(entry.get("backlash", 0))
         self._bending: float = BENDING / entry["stiffness"]
         self._contact = int(20 * config["sensors"][self._load].get("noise", 0))
         self._age_s = (3 * gauge.get("period_ms", 0) + 2 * config.get("tick_ms", 20)) / 1000
+        self._engaged = values[self._motor] - self._backlash // 2
         self._anchor(values)
 
     def _anchor(self, values: "dict[str, int]") -> None:
-        self._at, self._from, self._under = values[self.gauge], values[self._motor], values[self._load]
+        self._at, self._from, self._under = values[self.gauge], self._engaged, values[self._load]
         self._doubted = 0
 
     def check(self, values: "dict[str, int]", speed: float) -> str:
-        """ "stall", "doubt" each time that the two part a little further, or nothing."""
+        """Returns "stall"; or "doubt", each time that the two part a little further; or nothing."""
+        self._engaged = engage(self._engaged, values[self._motor], self._backlash)
         # Off the specimen, a gauge that rides on it has nothing to show.
         if abs(values[self.gauge] - self._at) >= self._moved or abs(values[self._load]) <= self._contact:
             self._anchor(values)
             return ""
-        apart = abs(values[self._motor] - self._from) - self._slack
-        if apart > DOUBT_NM:
+        apart = abs(self._engaged - self._from)
+        if apart > self._doubted + 2 * self._moved:
             apart -= int(abs(values[self._load] - self._under) * self._bending + abs(speed) * self._age_s)
-            if apart > STALL_NM:
+            if apart > STALL_NM + 2 * self._moved:
                 return "stall"
-            if apart > self._doubted + DOUBT_NM:
+            if apart > self._doubted + 2 * self._moved:
                 self._doubted = apart
                 return "doubt"
         return ""

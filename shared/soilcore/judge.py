@@ -102,7 +102,7 @@ class Judge:
             else:
                 targets[axis] = held_value(mode, signals.values)
         signals.set_datums(before)
-        return {
+        event = {
             "event": "stage",
             "stage": index,
             "name": stage["name"],
@@ -111,6 +111,10 @@ class Judge:
             "targets": targets,
             "datums": datums,
         }
+        memory = [rule.memory() for rule in self.rules[len(stage.get("end", ())) :]] if step else []
+        if any(memory):
+            event["memory"] = memory
+        return event
 
     def event(self, t: int, event: "dict[str, Any]") -> None:
         kind = event["event"]
@@ -160,7 +164,7 @@ class Judge:
         ends = self.stage.get("end", [])
         if event["step"]:
             self.rules = [criteria.make(spec) for spec in ends] + self.rules[len(ends) :]
-            self.memory = [rule.memory() for rule in self.rules[len(ends) :]]
+            self.memory = event.get("memory", [])
         else:
             self.memory = []
             self._make_rules()

@@ -41,7 +41,7 @@ def programme(rig, *stages, settle_s=60, kpa=100, **head):
     return {
         "version": 1,
         "id": "1",
-        "specimen": planning.specimen_block(rig, 38, 76),
+        "specimen": planning.specimen_block(rig, 38, 76, area={"rule": "volume"}),
         "stages": [planning.contact_stage(rig)[0], press, *stages, unload, release],
         **head,
     }

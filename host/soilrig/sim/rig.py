@@ -206,6 +206,8 @@ class SimRig:
             longest = min(longest, int(self.speed * shortest))
         if longest < 2 * shortest or (self.controller and not self.controller.busy):
             return shortest
+        if self.controller and self.controller.engine and not self.controller.engine.settled():
+            longest = min(longest, self._tick_ms // 2)
         for motor in self._screws:
             if motor.rate:
                 longest = min(longest, int(1000 * TRAVEL_PER_TICK_NM / abs(motor.rate * motor.per_step)))

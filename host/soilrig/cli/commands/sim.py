@@ -1,5 +1,6 @@
 """soilrig sim"""
 
+import secrets
 from contextlib import suppress
 from typing import Annotated
 
@@ -27,7 +28,7 @@ def sim(
     bench = simulate(loaded)
     with server.listen(listen) as listener, suppress(KeyboardInterrupt):
         host, port = listener.getsockname()[:2]
-        rig = SimRig(bench, speed=speed, identity=f"sim-{port}")
+        rig = SimRig(bench, speed=speed, identity=f"sim-{secrets.token_hex(3)}")
         print(f"The simulated rig is at socket://{host}:{port}, at {speed:g} × real time. Ctrl-C ends it.", flush=True)
         server.serve(rig, listener)
 

@@ -36,7 +36,8 @@ def soil_of(sim: Sim, kind: str | None, scheme: str) -> Soil:
         "softening": sim.softening,
     }
     if sim.cu or (scheme == "UU" and sim.phi is None and sim.c is None):
-        given |= {"phi_deg": 0.0, "c_mpa": (sim.cu or USUAL_CU_KPA) / 1e3}
+        cu_mpa = (sim.cu or USUAL_CU_KPA) / 1e3
+        given |= {"phi_deg": 0.0, "c_mpa": cu_mpa, "suction_mpa": 2 * cu_mpa if scheme == "UU" else 0.0}
     changes: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     return replace(USUAL[kind or "loam"], **changes)
 

@@ -28,6 +28,7 @@ class Soil:
     peak_strain: float
     softening: float
     creeps: bool
+    suction_mpa: float = 0.0  # the effective stress that a sealed specimen keeps
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,8 @@ class Cell:
         self._permeance = self._volume / self._bulk * math.pi**2 * soil.cv_mm2_per_s / height_mm**2
         self._q = self._cell = self._pore = self._plastic = self._crept = 0.0
         self._shortening = self._lost = self._drained = self._force = self._friction = self._x = self._t = 0.0
+        self._pore = -soil.suction_mpa
+        self._drained = self._dry = soil.suction_mpa * self._volume / WATER_MPA
         self.truth: dict[str, float] = {}
         self.advance(0.0, {}, {})
 
@@ -76,7 +79,7 @@ class Cell:
         # Cell and pore pressure are each linear in e, the step's volumetric strain.
         pumped = positions.get("cell", 0.0) / 1e3 + rod * (x - frame.bending_mm_per_n * self._force)
         cell_0, cell_e = (pumped - self._lost) / frame.cell_mm3_per_mpa, -volume / frame.cell_mm3_per_mpa
-        line = (positions.get("back", 0.0) / 1e3 + self._drained) / frame.line_mm3_per_mpa
+        line = (positions.get("back", 0.0) / 1e3 + self._drained - self._dry) / frame.line_mm3_per_mpa
         drain = 1 / (1 / (self._permeance * dt_s) + 1 / frame.line_mm3_per_mpa) if dt_s and valves.get("drain") else 0.0
         give = drain + self._volume / WATER_MPA
         pore_0, pore_e = (self._lost - self._drained + drain * line) / give, volume / give
