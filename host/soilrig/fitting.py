@@ -61,11 +61,14 @@ def peak_up_to(along: Floats, values: Floats, limit: float) -> Peak | None:
     return Peak(row, 0.0, row == len(along) - 1)
 
 
-def straight_part(x: Floats, y: Floats, tolerance: float = 0.02, least: int = 3) -> slice | None:
+def straight_part(
+    x: Floats, y: Floats, tolerance: float = 0.02, least: int = 3, begins_below: float = np.inf
+) -> slice | None:
     """The rows of a rising curve's straight part: of the runs that are straight, the one that rises furthest.
 
     A run is straight if its residuals' root mean square is within `tolerance` of the spread of its y, once the
     readings' own scatter is allowed for. So a bedding toe and the bend to failure both stay out.
+    It has `least` readings or more, and its first y is under `begins_below`.
     """
     count = len(x)
     if count < least:
@@ -74,7 +77,8 @@ def straight_part(x: Floats, y: Floats, tolerance: float = 0.02, least: int = 3)
     sums = [np.concatenate(([0.0], np.cumsum(v))) for v in (dx, dy, dx * dx, dx * dy, dy * dy)]
     ends = np.unique(np.linspace(0, count, min(count + 1, 120)).round().astype(int))
     first, last = (grid.ravel() for grid in np.meshgrid(ends, ends))
-    first, last = first[last - first >= least], last[last - first >= least]
+    allowed = (last - first >= least) & (y[np.minimum(first, count - 1)] < begins_below)
+    first, last = first[allowed], last[allowed]
     size = last - first
     mx, my, xx, xy, yy = ((total[last] - total[first]) / size for total in sums)
     xx, xy, yy = xx - mx * mx, xy - mx * my, yy - my * my

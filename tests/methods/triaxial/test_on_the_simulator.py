@@ -29,8 +29,8 @@ def stepped(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def undrained(tmp_path_factory):
-    # This sand dilates, so its deviator goes on rising after it has begun to soften.
-    more = f'{SOIL}{QUICK}[processing]\nfailure = "stress-ratio"'
+    # With no dilation, the largest deviator comes when the friction is fully mobilised.
+    more = f'{SOIL}dilation = "0 deg"\n{QUICK}'
     made = sheet(tmp_path_factory.mktemp("undrained"), AT_100, scheme="CU", more=more)
     run(made, "sim")
     return made

@@ -128,10 +128,16 @@ def test_shear_and_unloading(tmp_path, scheme, sample, rate, constant_mean, drai
         ("CU", '[procedure]\nconsolidation_step = "100 kPa"\nstabilisation_time = "1 h"', ["4.2.1", "4.2.3"]),
         ("UU", '[procedure]\npressure_time = "1 min"\n[processing]\nstrain_limit = "20 %"', ["4.1.1", "4.1.3"]),
         ("UU", '[procedure]\npressure_time = "10 min"', []),
+        ("CD", '[procedure]\nstrain_rate = "0.02 %/h"', ["4.3.5", "4.3.7"]),
     ],
 )
 def test_an_override_is_a_deviation(tmp_path, scheme, more, clauses):
     assert sorted(found.clause for found in plan(tmp_path, scheme=scheme, sample=LOAM, more=more).deviations) == clauses
+
+
+def test_a_month_of_shear_needs_no_more_readings_than_a_board_holds(tmp_path):
+    (shear,) = named(plan(tmp_path, more='[procedure]\nstrain_rate = "0.02 %/h"'), "shear")
+    assert 750 * 3_600_000 / shear["read"]["every"] <= 6000 and shear["read"]["extra"] == 120_000
 
 
 def test_an_odd_specimen_is_run_with_deviations(tmp_path):

@@ -172,6 +172,12 @@ def test_the_straight_part_is_found_past_a_toe_and_through_noise(tmp_path):
     assert found["E_MPa"] == approx(20, rel=0.03)
 
 
+def test_a_curve_that_bends_throughout_gives_its_early_part(tmp_path):
+    strain = np.linspace(0, 0.15, 600)
+    found, _ = one(tmp_path, stresses(strain, np.round(strain / (1 / 20_000 + strain / 200))))
+    assert found["modulus_range_kPa"][0] < 110 and 14 < found["E_MPa"] < 20
+
+
 def test_a_named_range_is_a_secant_and_one_off_the_curve_is_said(tmp_path):
     columns = stresses([0, 0.01, 0.03, 0.15], [0, 100, 200, 250])
     assert one(tmp_path, columns, 'modulus_range = ["150 kPa", "250 kPa"]')[0]["E_MPa"] == approx(0.1 / 0.015)

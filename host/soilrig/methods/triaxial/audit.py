@@ -130,7 +130,7 @@ def _shear(
     clause, longest_s = (
         ("4.3.12", tables.HOUR / 2) if stepped_for_stiffness else (clauses.reading_clause, clauses.reading_s)
     )
-    yield check_interval(clause, time_s, longest_s)
+    yield check_interval(clause, time_s, max(longest_s, stage["read"]["every"] / 1000))
 
 
 def _ending(

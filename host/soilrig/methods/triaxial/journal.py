@@ -8,7 +8,6 @@ from soilrig.methods.common import (
     MINUTE,
     MM,
     NEWTON,
-    Rows,
     journal_table,
     rows_at,
     specimen_name,
@@ -23,7 +22,8 @@ from soilrig.readings import Floats, Readings
 from soilrig.results import Heading, Table
 from soilrig.text import Text
 
-MOST_ROWS = 300  # beyond this, a file that was read far more often than the standard asks is thinned
+# Beyond these, as in a far slower test than the standard's, the journal is thinned; the exports have every reading.
+MOST_ROWS, MOST_ROWS_IN_STEPS = 70, 300
 
 TIME = Heading(Text("Time", "Время"), MINUTE, 2)
 CELL = Heading("σ₃", KPA, 1)
@@ -44,14 +44,25 @@ def journal(sheet: Sheet, tested: Tested) -> list[Table]:
     return made
 
 
-def _scheduled(readings: Readings, schedule: tables.Schedule, keep: list[int]) -> Rows:
+def _table(
+    title: Text,
+    readings: Readings,
+    schedule: tables.Schedule,
+    keep: list[int],
+    columns: list[tuple[Heading, Floats | None]],
+) -> Table:
     """The schedule's rows of each step. A step's first row is the last of the one before, and is not repeated."""
-    if "time" not in readings:
-        return spread(np.arange(len(readings)), keep, MOST_ROWS)
     runs = steps(readings)
-    runs = runs if len(runs) <= MOST_ROWS else [slice(0, len(readings))]
-    rows = [run.start + rows_at(readings["time"][run], *schedule)[run.stop - run.start > 1 :] for run in runs]
-    return spread(np.concatenate(([0], *rows)), keep, MOST_ROWS)
+    runs = runs if len(runs) <= MOST_ROWS_IN_STEPS else [slice(0, len(readings))]
+    due = np.arange(len(readings))
+    if "time" in readings:
+        rows = [run.start + rows_at(readings["time"][run], *schedule)[run.stop - run.start > 1 :] for run in runs]
+        due = np.unique(np.concatenate(([0], *rows)))
+        due = due[np.diff(readings["time"][due], prepend=-np.inf) != 0]
+    shown = spread(due, keep, MOST_ROWS_IN_STEPS if len(runs) > 1 else MOST_ROWS)
+    if len(shown) < len(due):
+        title = Text(f"{title.en} (a selection of the readings)", f"{title.ru} (выборка отсчётов)")
+    return journal_table(title, shown, columns)
 
 
 def _minutes(readings: Readings) -> Floats | None:
@@ -77,7 +88,7 @@ def _before(sheet: Sheet, title: Text, before: Compression) -> Table:
         (VOLUMETRIC, before.volumetric),
         (Heading("T", "°C", 1), get("temperature")),
     ]
-    return journal_table(title, _scheduled(readings, schedule, []), columns)
+    return _table(title, readings, schedule, [], columns)
 
 
 def _shear(sheet: Sheet, title: Text, tested: Tested, curve: Curve) -> Table:
@@ -99,4 +110,4 @@ def _shear(sheet: Sheet, title: Text, tested: Tested, curve: Curve) -> Table:
         (Heading(Text("Corr.", "Поправка"), CM3, 3), _if_any(curve.cell_cm3)),
         (VOLUMETRIC, curve.volumetric if drained else None),
     ]
-    return journal_table(title, _scheduled(readings, schedule, [peak.row] if peak else []), columns)
+    return _table(title, readings, schedule, [peak.row] if peak else [], columns)

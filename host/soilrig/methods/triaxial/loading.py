@@ -94,10 +94,11 @@ def _add_rate(draft: Draft, end_deviator_kpa: float | None) -> None:
         rules.append(reach("axial_stress", above=pa(end_deviator_kpa), reason="end-stress"))
         shown = amount(end_deviator_kpa, KPA)
         ends = Text(f"σ₁ − σ₃ = {shown.en}, {ends.en}", f"σ₁ − σ₃ = {shown.ru}, {ends.ru}")
+    every_s = settings.reading_interval_s(draft.sheet)
     stage = {
         "name": "shear",
         "axes": draft.axes(_cell(draft), drained=draft.sheet.scheme == "CD", axial=axial),
-        "read": _readings(draft, clauses.reading_s),
+        "read": _readings(draft, every_s) | ({"extra": ms(clauses.reading_s)} if every_s > clauses.reading_s else {}),
         "end": rules,
     }
     shown = amount(rate, settings.PER_MINUTE)

@@ -64,8 +64,8 @@ class Passport:
     def tables(self) -> list[Table]:
         found = self.values()
         title = Text(
-            "Appendix 7: σᵢ* = Cᵢ + σ·tan α;  σᵢ*/G = a + b·εᵢ;  K = d + f·σ",
-            "Приложение 7: σᵢ* = Cᵢ + σ·tg α;  σᵢ*/G = a + b·εᵢ;  K = d + f·σ",
+            "The standard's appendix 7: σᵢ* = Cᵢ + σ·tan α;  σᵢ*/G = a + b·εᵢ;  K = d + f·σ",
+            "По приложению 7 стандарта: σᵢ* = Cᵢ + σ·tg α;  σᵢ*/G = a + b·εᵢ;  K = d + f·σ",
         )
         return [Table(title, [COLUMNS[key] for key in found], [list(found.values())])] if found else []
 
@@ -158,4 +158,6 @@ def figure(passport: Passport) -> Figure:
         Plot(strain, volume, lines("strain", "volumetric")),
         Plot(mean, volume, compression),
     ]
+    if not any(one.volumetric.any() for one in passport.specimens):  # undrained, and its consolidation was not read
+        del plots[2:]
     return Figure("passport", Text("Passport of the test (appendix 7)", "Паспорт испытания (приложение 7)"), plots, 2)

@@ -123,7 +123,7 @@ def _headline(sheet: Sheet, values: dict[str, Any], effective: bool) -> list[Val
         ("c_kPa", True, Text("Cohesion", "Удельное сцепление"), f"c{prime}", KPA, 0),
         ("E_MPa", drained, Text(f"Deformation modulus{mean.en}", f"Модуль деформации{mean.ru}"), "E", MPA, 1),
         ("nu", drained, Text(f"Poisson's ratio{mean.en}", f"Коэффициент поперечной деформации{mean.ru}"), "ν", "", 2),
-        ("G_MPa", sheet.scheme != "UU", Text(f"Shear modulus{mean.en}", f"Модуль сдвига{mean.ru}"), "G", MPA, 1),
+        ("G_MPa", drained, Text(f"Shear modulus{mean.en}", f"Модуль сдвига{mean.ru}"), "G", MPA, 1),
     )
     return [
         Value(label, symbol, values[key], unit, decimals)

@@ -17,6 +17,7 @@ PATHS = {
     "constant-cell-pressure": Text("constant cell pressure", "постоянное давление в камере"),
     "constant-mean-stress": Text("constant mean stress", "постоянное среднее напряжение"),
 }
+MOST_SHEAR_READINGS = 6000  # half of what a Pico holds
 _SIZE_TOLERANCE = 0.02  # a trimmed specimen is never exactly two diameters high
 
 
@@ -72,6 +73,12 @@ def standard(sheet: Sheet) -> Settings:
 def chosen(sheet: Sheet) -> Settings:
     given = {key: getattr(sheet.procedure, key) for key in Settings.__annotations__}
     return Settings(**vars(standard(sheet)) | {key: value for key, value in given.items() if value is not None})
+
+
+def reading_interval_s(sheet: Sheet) -> float:
+    """At a constant rate: the standard's, unless shear is so slow that its readings would fill a board's flash."""
+    longest_s = 60 * sheet.processing.strain_limit / chosen(sheet).strain_rate
+    return max(shearing(sheet).reading_s, 15 * math.ceil(longest_s / MOST_SHEAR_READINGS / 15))
 
 
 def back_pressure_kpa(sheet: Sheet, specimen: Specimen) -> float:
@@ -147,6 +154,9 @@ def procedure_deviations(sheet: Sheet) -> list[Deviation]:
         for key, (counts, clause, name, spell) in keys.items()
         if counts and (spelt := spell(getattr(used, key))) != (prescribed := spell(getattr(usual, key)))  # type: ignore[operator]
     ]
+    if not stepped and (interval_s := reading_interval_s(sheet)) > clauses.reading_s:
+        name = Text("Longest interval between readings", "Наибольший интервал между отсчётами")
+        found.append(_instead(clauses.reading_clause, name, duration(interval_s), duration(clauses.reading_s)))
     if not consolidated and not low_s <= used.pressure_time <= high_s:
         name = Text("Time to raise the cell pressure", "Время подъёма давления в камере")
         found.append(_instead("4.1.1", name, duration(used.pressure_time), Text("5 to 10 min", "от 5 до 10 мин")))

@@ -15,9 +15,18 @@ from soilrig.readers import load_readings
 from soilrig.readings import Readings
 from soilrig.reports.numbers import both
 from soilrig.results import Deviation, Notice, Result
+from soilrig.text import Text
 
 UNDRAINED_SHARE = 0.1  # of σ3: a drained test whose pore pressure moves by more was too fast
 NU_RANGE = (-0.005, 0.505)
+# The board's reasons for ending shear before failure.
+CUT_SHORT = {
+    "rig-capacity": Text(" The load cell's range was used up.", " Исчерпан диапазон датчика силы."),
+    "no-confinement": Text(
+        ' The cell pressure was used up; test this soil with path = "constant-cell-pressure".',
+        ' Давление в камере снизилось до нуля; для этого грунта задайте path = "constant-cell-pressure".',
+    ),
+}
 
 
 @dataclass
@@ -118,6 +127,8 @@ def _temperature_deviations(sheet: Sheet, specimen_id: str, readings: Readings) 
 
 def _warn_of_curve(sheet: Sheet, tested: Tested, curve: reduction.Curve, result: Result) -> None:
     failure, last = tested.failure, both(float(curve.strain[-1]), 3)
+    events = curve.readings.log.events if curve.readings.log else []
+    why = next((CUT_SHORT[event["reason"]] for event in events if event.get("reason") in CUT_SHORT), Text("", ""))
     moved_kpa = 0.0
     if sheet.scheme == "CD" and failure and failure.pore_kpa is not None:
         moved_kpa = abs(failure.pore_kpa - failure.first_pore_kpa)
@@ -131,8 +142,8 @@ def _warn_of_curve(sheet: Sheet, tested: Tested, curve: reduction.Curve, result:
         (
             failure and not failure.reached and sheet.procedure.purpose == "strength",
             "no-failure",
-            f"the readings end at ε1 = {last.en} with the stress still rising, so its strength is higher.",
-            f"отсчёты кончаются при ε1 = {last.ru}, когда напряжение ещё растёт; прочность выше достигнутой.",
+            f"the readings end at ε1 = {last.en} with the stress still rising, so its strength is higher.{why.en}",
+            f"отсчёты кончаются при ε1 = {last.ru}, когда напряжение ещё растёт; прочность выше достигнутой.{why.ru}",
         ),
         (
             curve.volumetric is None,

@@ -17,7 +17,8 @@ CONSTANT_MEAN = "constant-mean-stress"
 # A stress counts as constant while it changes by less than this share of the deviator's change.
 CONSTANT_SHARE = 0.05
 BELOW_FAILURE = 0.7  # the straight part is looked for up to this share of the strength
-STRAIGHTNESS = 0.01
+STRAIGHTNESS = (0.002, 0.005, 0.01, 0.02, 0.04, 0.08, 0.16)
+STRAIGHT_SHARE = 0.3  # of the stresses searched: the straight part begins within it, and spans at least as much
 BEYOND_CURVE = 0.05  # how far a named range may stick out, as a share of itself, for a load that fell just short
 LEAST_COMPRESSION_KPA = 10
 STEP_SHARE = 0.01  # of the whole load: a rise between two readings that may be a step
@@ -128,10 +129,7 @@ def _straight_ends(curve: Curve, rows: Rows, failure: Failure | None) -> Ends | 
     if failure and failure.reached:
         beyond = np.flatnonzero(curve.deviator_kpa[rows] > BELOW_FAILURE * failure.deviator_kpa)
         rows = rows[: max(3, int(beyond[0]))] if len(beyond) else rows
-    part = straight_part(curve.strain[rows], curve.deviator_kpa[rows], STRAIGHTNESS)
-    # A coarse or a rounded curve still has a part that is straight by eye.
-    part = part or straight_part(curve.strain[rows], curve.deviator_kpa[rows], 5 * STRAIGHTNESS)
-    if part is None:
+    if (part := _straightest(curve.strain[rows], curve.deviator_kpa[rows])) is None:
         return None
     rows = rows[part]
     deviator = curve.deviator_kpa[rows]
@@ -142,3 +140,15 @@ def _straight_ends(curve: Curve, rows: Rows, failure: Failure | None) -> Ends | 
         return float(low), float(high)
 
     return ends
+
+
+def _straightest(strain: Floats, deviator_kpa: Floats) -> slice | None:
+    """An early and long run, as straight as can be had: a rounded curve still has a part that is straight by eye."""
+    if not len(strain):
+        return None
+    first_kpa, share_kpa = float(deviator_kpa[0]), STRAIGHT_SHARE * float(deviator_kpa.max() - deviator_kpa[0])
+    for tolerance in STRAIGHTNESS:
+        part = straight_part(strain, deviator_kpa, tolerance, begins_below=first_kpa + share_kpa)
+        if part and np.ptp(deviator_kpa[part]) >= share_kpa:
+            return part
+    return None
