@@ -11,9 +11,9 @@ from soilrig.methods.bulk_shear.material import Curve, FlowFunction, Material
 from soilrig.methods.bulk_shear.series import Survey
 from soilrig.methods.bulk_shear.sheet import Sheet
 from soilrig.methods.bulk_shear.trial import Trial
-from soilrig.methods.bulk_shear.words import PROPERTIES, kgf, phrase
+from soilrig.methods.bulk_shear.words import PROPERTIES, function_name, kgf, phrase
 from soilrig.methods.common_apparatus import Corrections
-from soilrig.reports.numbers import both, duration
+from soilrig.reports.numbers import both
 from soilrig.results import Notice, Result
 from soilrig.store import log_path, logs_of
 from soilrig.text import Text
@@ -63,8 +63,7 @@ def examine(sheet: Sheet) -> tuple[Material, Result]:
     if survey.loci:
         result.warnings += _function_notices(PROPERTIES["flow_function"], material.flow_function)
     for rest_s, function in timed.items():
-        name = phrase("Flow function after {}", "Временная функция истечения за {}", duration(rest_s))
-        result.warnings += _function_notices(name, function)
+        result.warnings += _function_notices(function_name(rest_s), function)
     result.warnings += _wall_notices(wall, delta)
     result.deviations += limits.of_apparatus(sheet) + limits.of_survey(survey)
     tables.describe(result, survey, material)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from soilrig.methods.bulk_shear.locus import Point, YieldLocus
 from soilrig.methods.bulk_shear.material import FlowFunction, Material
 from soilrig.methods.bulk_shear.series import Survey
-from soilrig.methods.bulk_shear.words import KGF, PROPERTIES, T_M3, kgf, phrase
+from soilrig.methods.bulk_shear.words import KGF, PROPERTIES, T_M3, function_name, kgf, phrase
 from soilrig.methods.common import DEGREE, KPA, MM, MM_MIN, SPECIMEN
 from soilrig.methods.common_apparatus import Corrections
 from soilrig.reports.numbers import amount, duration
@@ -24,8 +24,7 @@ def describe(result: Result, survey: Survey, material: Material) -> None:
     if survey.loci:
         result.headline += _coefficients(PROPERTIES["flow_function"], material.flow_function, kpa_per_kgf)
     for rest_s, function in material.time_flow_functions.items():
-        name = phrase("Flow function after {}", "Временная функция истечения за {}", duration(rest_s))
-        result.headline += _coefficients(name, function, kpa_per_kgf)
+        result.headline += _coefficients(function_name(rest_s), function, kpa_per_kgf)
     made = [_loci(survey, kpa_per_kgf), _time_loci(survey, kpa_per_kgf), *_against_v1(result, kpa_per_kgf)]
     result.tables += [table for table in made if table.rows]
     result.journal += [table for table in (_points(survey), _specimens(survey)) if table.rows]

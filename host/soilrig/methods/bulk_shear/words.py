@@ -1,6 +1,6 @@
 """The guide's terms and units, for shear tests and hoppers alike."""
 
-from soilrig.reports.numbers import amount
+from soilrig.reports.numbers import amount, duration
 from soilrig.text import Text
 from soilrig.units import KGF_N
 
@@ -30,6 +30,12 @@ def phrase(en: str, ru: str, *parts: Text | str) -> Text:
         en.format(*(part.en if isinstance(part, Text) else part for part in parts)),
         ru.format(*(part.ru if isinstance(part, Text) else part for part in parts)),
     )
+
+
+def function_name(rest_s: float) -> Text:
+    if not rest_s:
+        return PROPERTIES["flow_function"]
+    return phrase("Flow function after {}", "Временная функция истечения за {}", duration(rest_s))
 
 
 def with_unit(label: Text | str, unit: Text | str) -> Text:

@@ -44,13 +44,20 @@ def of_width(sheet: Sheet, width_mm: float) -> list[Notice]:
 
 
 def _cautions(sheet: Sheet, hopper: Hopper) -> Iterator[tuple[str, Text]]:
-    first = max(0, hopper.governing - 1) if hopper.governing == hopper.bearing - 1 else hopper.governing
-    for state, opening in hopper.openings[first : hopper.governing + 1]:
-        for crossing in hopper.crossings(opening):
-            for words in _extrapolations(state, crossing):
-                if len(hopper.openings) > 1 and state.moisture is not None:
-                    words = phrase("at {}, {}", "при влажности {} {}", percent(state.moisture), words)
-                yield "extrapolated", words
+    found = [
+        (state, [words for crossing in hopper.crossings(opening) for words in _extrapolations(state, crossing)])
+        for state, opening in hopper.openings[: hopper.bearing]
+    ]
+    # Told in full at one moisture, the governing one if it can be; the others are only named.
+    found = sorted((each for each in found if each[1]), key=lambda each: each[0] is not hopper.state)
+    for state, told in found[:1]:
+        if others := ", ".join(percent(other.moisture or 0).en for other, _ in found[1:]):
+            also = Text(others, "; ".join(percent(other.moisture or 0).ru for other, _ in found[1:]))
+            told[-1] = phrase("{} It is extrapolated at {} too.", "{} Экстраполяция есть и при {}.", told[-1], also)
+        for words in told:
+            if len(hopper.openings) > 1:
+                words = phrase("at {}, {}", "при влажности {} {}", percent(state.moisture or 0), words)
+            yield "extrapolated", words
     size = hopper.size
     if hopper.arch_mm > size.width * 1.001:
         words = phrase(
@@ -92,7 +99,7 @@ def _extrapolations(state: State, crossing: Crossing) -> Iterator[Text]:
             stress,
             both(tested[0], 1),
             amount(tested[1], KPA, 1),
-            phrase(" (nearest tested values: {})", " (ближайшие измеренные значения: {})", symbols) if held else "",
+            phrase(" (with the nearest measured {})", " (взяты ближайшие измеренные {})", symbols) if held else "",
             Text("lower", "меньшей") if major_kpa < tested[0] else Text("higher", "большей"),
         )
     elif held:

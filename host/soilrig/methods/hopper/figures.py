@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from soilcore.formulas.hopper import mass_flow_limit_deg
-from soilrig.methods.bulk_shear.figures import FROM_ZERO, GREY, function_series
+from soilrig.methods.bulk_shear.figures import GREY, function_series
 from soilrig.methods.bulk_shear.words import PROPERTIES, phrase, with_unit
 from soilrig.methods.common import DEGREE, KPA
 from soilrig.methods.hopper.designs import OUTLETS, Hopper, name_of
@@ -105,15 +105,16 @@ def against_moisture(
         Series(100 * np.array(tested), np.array(sizes_mm) / 10, name, "line-points", colour)
         for colour, (name, tested, sizes_mm) in enumerate(widths)
     ]
+    top_cm = max(max(sizes_mm) for _, _, sizes_mm in widths) / 10
     if design is not None:
-        top_cm = 1.05 * max(max(sizes_mm) for _, _, sizes_mm in widths) / 10
         name = phrase("Design moisture, {}", "Расчётная влажность {}", percent(design))
         series += [
             Series([100 * design] * 2, [0, top_cm], name, "dashed", GREY),
             Series([100 * design] * len(chosen_mm), np.array(chosen_mm) / 10, "", "points", GREY),
         ]
     width = with_unit(Text("Outlet for the fines", "Отверстие для мелкой фракции"), CM)
-    plots = [Plot(x, Axis(width, limits=FROM_ZERO), series)]
+    room = 1.1 + 0.15 * (len(widths) - 1)  # for the legend
+    plots = [Plot(x, Axis(width, limits=(0, room * top_cm)), series)]
     if histogram and design is not None:
         edges = 100 * np.column_stack((histogram.lower, histogram.lower, histogram.upper, histogram.upper)).ravel()
         bars = np.outer(histogram.counts / histogram.counts.sum(), [0, 1, 1, 0]).ravel()

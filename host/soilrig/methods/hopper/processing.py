@@ -119,6 +119,7 @@ def _from_material(
         slope = Text("Wall slope", "Угол наклона стенок к горизонтали")
         result.headline.append(Value(slope, "α", hoppers[0].slope_deg, DEGREE, 1))
     result.warnings += cautions.of_width(sheet, min(hopper.size.width for hopper in hoppers))
+    result.conditions += tables.flow_functions(states)
     result.choices += tables.choices(sheet, hoppers)
     result.tables += tables.of_hoppers(sheet, hoppers)
     result.figures += [*drawing.draw(hoppers, sheet.bunker.width), *figures.of_hoppers(hoppers)]

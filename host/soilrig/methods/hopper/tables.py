@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 
-from soilrig.methods.bulk_shear.words import T_M3, phrase
+from soilrig.methods.bulk_shear.words import T_M3, function_name, phrase
 from soilrig.methods.common import DEGREE, KPA, MM
 from soilrig.methods.hopper.designs import FLOWS, OUTLETS, Hopper, lump_width_mm, name_of
+from soilrig.methods.hopper.materials import State
 from soilrig.methods.hopper.moisture import Histogram
 from soilrig.methods.hopper.outlet import rest_for
 from soilrig.methods.hopper.refusal import percent
 from soilrig.methods.hopper.sheet import Sheet
-from soilrig.reports.numbers import amount, duration
+from soilrig.reports.numbers import amount, both, duration
 from soilrig.results import Heading, Table
 from soilrig.text import Text
 
@@ -44,6 +45,20 @@ def conditions(sheet: Sheet) -> list[tuple[Text, Text | str]]:
             (Text("Share of fines", "Содержание мелкой фракции"), percent(sheet.lumps.fines)),
             (Text("Outlet for lumps, Bk", "Отверстие для крупной фракции Bк"), centimetres(lump_width_mm(sheet.lumps))),
         ]
+    return rows
+
+
+def flow_functions(states: Sequence[State]) -> list[tuple[Text, Text | str]]:
+    """As conditions: what the designs were made from."""
+    rows: list[tuple[Text, Text | str]] = []
+    for state in states:
+        for rest_s, function in {0.0: state.material.flow_function, **state.material.time_flow_functions}.items():
+            name = function_name(rest_s)
+            if state.moisture is not None:
+                name = phrase("{}, W = {}", "{}, W = {}", name, percent(state.moisture))
+            if function:
+                figures = both(function.a_kpa, 3), both(function.b, 2)
+                rows.append((name, phrase("fc = {}·σ1^(1/{}), in kPa", "fc = {}·σ1^(1/{}), в кПа", *figures)))
     return rows
 
 
