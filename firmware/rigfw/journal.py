@@ -56,7 +56,7 @@ class Journal:
             lines = (rest + data).split(b"\n")
             rest = lines.pop()
             for line in lines:
-                record = wire.decode(line) if opened else json.loads(line)
+                record: Any = wire.decode(line) if opened else json.loads(line)
                 if opened:
                     if record is None or record[1] != self.last + 1:
                         return

@@ -46,7 +46,7 @@ class AtRate(Mode):
         values = self._signals.values
         length = values[self._signal]
         self._loop.update(self._target - length, length, values, self.waited_ms, tick_ms)
-        self.speed = self._loop.speed
+        self.speed, self.settled = self._loop.speed, self._loop.settled
 
 
 class Held(Mode):

@@ -20,7 +20,8 @@ HURRY = 3  # through backlash
 SOFTEST = 100_000  # against the frame
 RATIO_CHORD = 40  # standard deviations of the gauge
 MOST_RATIO = 20
-START_TAUS = 1.5  # what is lost in this long at the start may be made up slowly...
+FIRST_RATIO = 5
+START_DELAYS = 4  # what is lost in this many delays at the start may be made up slowly...
 REPAYMENT = 0.002  # ...at this share of the rate
 
 
@@ -76,7 +77,8 @@ class Loop:
         self.most = min(most_speed, drive.config["speed"])
         config = drive.sensors[sensor]
         self._period_ms: float = config.get("period_ms", 0)
-        self._age_s = self._period_ms / 500  # half a conversion, half a wait for the next, and one more in the median
+        # A value waits half a conversion to be read, and one more in the median. An HX711's filter adds two.
+        self._age_s = self._period_ms * (3.5 if config.get("analog") else 2) / 1000
         self._lag_s: float = drive.config.get("lag_ms", 0) / 1000
         self._noise: float = max(config.get("noise", 0), abs(config["gain"][0]) / config["gain"][1] / 2)
         self._drift = self._sensed_speed = 0.0
@@ -203,29 +205,37 @@ class Track(Loop):
         self._rate = rate / 60
         self._chord = RATIO_CHORD * self._noise
         self._from: tuple[int, int] | None = None
-        self._start: int | None = None
+        self._start: tuple[int, int] | None = None
         self._starting = bool(rate)
+        self._least_tau_s = 3 * self._noise / abs(self._rate) if rate else 0.0  # so that noise cannot stop the motor
         self._owed = 0.0
+        self._most_owed = max(0.0, abs(self._rate) * START_DELAYS * (self._age_s + self._lag_s) - self._chord / 4)
 
     def update(self, error: int, length: int, values: "dict[str, int]", dt_ms: int, tick_ms: int) -> None:
         self._pace(tick_ms)
-        drive, tau_s = self.drive, self._tau_s * 0.7  # the gain is better known than a load's
+        drive, tau_s = self.drive, max(0.7 * self._tau_s, self._least_tau_s)  # the gain is better known than a load's
         position = self._sensed_position(values, dt_ms)
         if self._from is None or self._start is None:
-            self._from, self._start = (position, length), length
+            self._from, self._start = (position, length), (length, values[drive.config["load"]])
         moved, gained = position - self._from[0], length - self._from[1]
         if abs(gained) >= self._chord:
             ratio = moved / gained if self._starting else 0.6 * moved / gained + 0.4 * drive.ratio
             drive.ratio = max(0.5, min(ratio, MOST_RATIO))
             self._from = (position, length)
         if self._starting:
-            drive.ratio = max(drive.ratio, min(abs(moved) / (abs(gained) + 4 * self._noise), MOST_RATIO))
-            self._owed = clamp(error, abs(self._rate) * START_TAUS * self._tau_s)
-            self._starting = abs(length - self._start) < self._chord
+            # The load cell tells how much of the travel the frame takes up, long before the gauge can.
+            bent = (values[drive.config["load"]] - self._start[1]) * drive.stiffest
+            if bent > self._chord / 8 and abs(gained) < self._chord:
+                drive.ratio = max(1.0, min(moved / max(moved - bent, self._noise), FIRST_RATIO))
+            self._owed = clamp(error, self._most_owed)
+            self._starting = abs(length - self._start[0]) < self._chord
         else:
             self._owed -= clamp(self._owed, abs(self._rate) * REPAYMENT * dt_ms / 1000)
         behind = error - self._owed
+        self.settled = abs(behind) <= 3 * self._noise
         speed = drive.ratio * (self._rate + behind / tau_s + self._drift)
-        if -self.most < speed < self.most:
+        if speed * self._rate < 0:
+            speed = 0.0  # going back would unload the specimen
+        elif -self.most < speed < self.most and not self._starting:
             self._drift += clamp(behind, self._chord) / tau_s * min(0.2, dt_ms / tau_s / 5000)
         self.speed = clamp(speed, self.most)

@@ -72,7 +72,7 @@ class Signals:
         self.datums = datums
         self._height_um = max(1, datums["height"] // 1000)
         self._size = max(1, datums["size"] // 1000)
-        self._area_key = (None, None)
+        self._area_key: tuple[int | None, int | None] = (None, None)
         self._derive()
 
     def datums_here(self, names: "list[str]", seated: bool) -> "dict[str, int]":
@@ -146,7 +146,7 @@ class Signals:
         other = widening >> 10 if rule == "diameter" else volumetric_32
         if rule == "fixed" or (self._area_key[0] == strain_32 and self._area_key[1] == other):
             return
-        self._area_key: tuple[int | None, int | None] = (strain_32, other)
+        self._area_key = (strain_32, other)
         strain = min(strain_32 << 5, MOST_STRAIN)
         if rule == "volume":
             volume = self.datums["size"] * (MILLION - (other << 5))

@@ -3,11 +3,13 @@
 import pkgutil
 import sys
 from importlib import import_module
+from itertools import pairwise
 
 import typer
 
 from soilrig.cli import commands
 from soilrig.errors import SoilrigError
+from soilrig.text import Language
 
 
 def build() -> typer.Typer:
@@ -22,6 +24,11 @@ def build() -> typer.Typer:
     return app
 
 
+def _language(words: list[str]) -> Language:
+    """An error speaks the language that the command was asked to."""
+    return "ru" if "--lang=ru" in words or ("--lang", "ru") in pairwise(words) else "en"
+
+
 def main() -> None:
     # A redirected stream on Windows is in a code page that has no φ or ε.
     for stream in (sys.stdout, sys.stderr):
@@ -30,7 +37,7 @@ def main() -> None:
     try:
         build()()
     except SoilrigError as error:
-        print(f"soilrig: {error}", file=sys.stderr)
+        print(f"soilrig: {error.say(_language(sys.argv))}", file=sys.stderr)
         sys.exit(2)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""

@@ -9,6 +9,7 @@ from typing import Any
 from rigfw import hal
 
 FIFO = 8  # conversions that a driver can keep between two ticks
+FILTER_DELAY = 2  # conversions: an HX711 settles over four
 SPIKE_CHANCE = 2e-4  # of a conversion of an analog sensor
 PLAY = 0.8  # a rig's stated backlash is a bound; this share of it is real
 
@@ -84,7 +85,7 @@ class Motor(hal.Axis):
 
 
 class Gauge(hal.Sensor):
-    """Converts at its own pace, half a conversion late, with noise, quantisation and the odd spike."""
+    """Converts at its own pace, late by its filter's delay, with noise, quantisation and the odd spike."""
 
     def __init__(self, config: dict[str, Any], random: Random, truth: float) -> None:
         self.failure = ""  # to inject: "dead", "saturated", "silent" (no values, no complaint) or "stuck"
@@ -97,7 +98,8 @@ class Gauge(hal.Sensor):
         self._incremental = bool(config.get("incremental"))
         self._random = random
         self._next_ms = random.random() * self._period_ms
-        self._then = (0, truth)
+        self._delay_ms = FILTER_DELAY * self._period_ms if self._analog else 0.0
+        self._past: deque[tuple[float, float]] = deque([(-10 * self._period_ms, truth), (0, truth)])
         self._queue: deque[int] = deque(maxlen=FIFO)
         self._count = 0
         self._to_spike = self._spike_interval()
@@ -108,17 +110,18 @@ class Gauge(hal.Sensor):
     def power_on(self) -> None:
         self._queue.clear()
         if self._incremental:
-            self._zero = -self._then[1] * self._per_unit
+            self._zero = -self._past[-1][1] * self._per_unit
 
     def jump(self, truth: float) -> None:
         """Another specimen has been mounted, and the sensor has had time to settle on it."""
-        self._then = (self._then[0], truth)
+        self._past = deque((t_ms, truth) for t_ms, _ in self._past)
         if not self.failure:
             count = self._zero + truth * self._per_unit
             self._queue.extend(round(self._random.gauss(count, self._noise)) for _ in range(3))
 
     def run_until(self, t_ms: int, truth: float) -> None:
-        (then_ms, then), self._then = self._then, (t_ms, truth)
+        past = self._past
+        past.append((t_ms, truth))
         if self._next_ms > t_ms:
             return
         period_ms = self._period_ms
@@ -126,26 +129,30 @@ class Gauge(hal.Sensor):
         if due > FIFO:  # on a stretched tick, only the last few matter
             self._next_ms += (due - 3) * period_ms
             due = 3
-        at_ms = self._next_ms - (period_ms / 2 if self._analog else 0)
+        at_ms = self._next_ms - self._delay_ms
         self._next_ms += due * period_ms
         failure = self.failure
         self.fault = failure if failure in ("dead", "saturated") else ""
         if failure:
             if failure == "stuck":
                 self._queue.extend([self._count] * due)
+            while len(past) > 2 and past[1][0] < at_ms:
+                past.popleft()
             return
-        slope = (truth - then) / (t_ms - then_ms) * self._per_unit
-        count = self._zero + truth * self._per_unit + slope * (at_ms - t_ms)
         gauss, queue = self._random.gauss, self._queue
         for _ in range(due):
-            self._count = round(gauss(count, self._noise))
+            while past[1][0] < at_ms:
+                past.popleft()
+            (t0, value0), (t1, value1) = past[0], past[1]
+            value = value0 + (value1 - value0) * (at_ms - t0) / (t1 - t0)
+            self._count = round(gauss(self._zero + value * self._per_unit, self._noise))
             self._to_spike -= 1
             if self._analog and self._to_spike <= 0:
                 self._to_spike = self._spike_interval()
                 queue.append((1 << self._random.randint(12, 22)) - 1)
             else:
                 queue.append(self._count)
-            count += slope * period_ms
+            at_ms += period_ms
         self.conversions += due
 
     def _spike_interval(self) -> int:
