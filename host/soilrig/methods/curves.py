@@ -35,9 +35,11 @@ def without_spikes(values: Floats) -> Floats:
         return values
     change = np.diff(values)
     into, out = change[:-1], change[1:]
+    least = 1e-3 * np.ptp(np.percentile(values[:: 1 + len(values) // 10_000], (5, 95)))
+    jump = np.where(into * out < 0, np.minimum(np.abs(into), np.abs(out)), 0)
+    turns = np.flatnonzero(jump > 6 * least)
     around = sliding_window_view(np.pad(np.abs(change), _SPIKE_NEIGHBOURS, "reflect"), 2 * _SPIKE_NEIGHBOURS + 2)
-    usual = np.median(around, axis=1) + 1e-3 * np.ptp(np.percentile(values, (5, 95)))
-    spikes = 1 + np.flatnonzero((into * out < 0) & (np.minimum(np.abs(into), np.abs(out)) > 6 * usual))
+    spikes = 1 + turns[jump[turns] > 6 * (np.median(around[turns], axis=1) + least)]
     cleaned = values.copy()
     cleaned[spikes] = (values[spikes - 1] + values[spikes + 1]) / 2
     return cleaned

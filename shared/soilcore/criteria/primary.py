@@ -40,9 +40,7 @@ class Rule(Criterion):
             self._curve.add(self._previous_t - self._origin, settlement)
             self._search_on()
         self._previous_t = t
-        if self._made is None:
-            return t >= self._after
-        return self._made.t100 > 0 or t >= self._patience
+        return t >= self._after and (self._made is None or self._made.t100 > 0 or t >= self._patience)
 
     def _search_on(self) -> None:
         """One pass for each reading, so that no tick is long."""

@@ -133,4 +133,9 @@ class Search:
         primary = (made.d100 if made.x90 else ds[-1]) - made.d0
         if not made.rising or primary < self._least:
             return False
+        # Creep that is straight in log time draws the search to the first points, and does not flatten afterwards.
+        if made.x90 and 100 * xs[0] > _STRAIGHT_FROM * made.x90:
+            tenfold = min(self._row(316), len(xs) - 1)
+            if 2 * (ds[tenfold] - made.d90) > made.d90 - made.d0:
+                return False
         return all(abs(ds[row] - made.line.at(xs[row])) * _STRAY <= primary for row in range(made.first, made.last))

@@ -187,7 +187,7 @@ def _steady_rate(result: Result, test: Stepped, step: Step, row: dict[str, Any])
             return warn_empty_range(result, specimen.id, f"steady_range.{step.number}")
     else:
         straight = rates.straight_part(time_s, mm, row["creep"] == "undamped")
-    end = straight or rates.over(time_s, mm, (time_s[-1] - tables.STILL_WINDOW_S, time_s[-1]))
+    end = straight or rates.over(time_s, mm, (min(time_s[-1] - tables.STILL_WINDOW_S, *time_s[-2:]), time_s[-1]))
     if end and end.line.slope <= tables.FLOWING_MM_S:
         row |= {"creep": "damped", "rate_per_h": 0.0}
     elif straight:

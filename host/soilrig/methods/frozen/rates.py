@@ -16,6 +16,7 @@ from soilrig.readings import Floats
 _STARTS = np.linspace(0.05, 0.75, 15)  # where a straight part may begin, as shares of the step
 _STRAIGHT, _NEARLY_STRAIGHT = 0.02, 0.08  # how far the rates in its two halves may differ
 _SIGMAS = 2.5
+_MOST_POINTS = 5000
 
 
 class Verdict(NamedTuple):
@@ -47,7 +48,8 @@ def judge(time_s: Floats, mm: Floats, procedure: Procedure) -> Verdict | None:
             growths = [nm(each) for each in (slope * window_s).tolist()]
             met = creep.undamped(growths, nm(max(within_mm, 4 * error_mm)), nm(least_mm + 2 * error_mm))
             return Verdict(met, tuple(each / 1e6 for each in growths), noisy=True)
-    points = [(ms(t), nm(d)) for t, d in zip(time_s.tolist(), mm.tolist(), strict=True)]
+    kept = slice((len(mm) - 1) % (every := 1 + len(mm) // _MOST_POINTS), None, every)
+    points = [(ms(t), nm(d)) for t, d in zip(time_s[kept].tolist(), mm[kept].tolist(), strict=True)]
     last = creep.last_growths(points, ms(window_s))
     if last is None:
         return None

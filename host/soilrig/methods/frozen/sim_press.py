@@ -140,6 +140,12 @@ class Crushing(Press):
         soil = self._soil
         low, high = self._furthest, closure
         if low + spring * self._bearing(low) < closure:
+            if (
+                soil.brittle
+                and closure <= _BREAK_STRAIN + spring * self._bearing(_BREAK_STRAIN)
+                and low <= _BREAK_STRAIN
+            ):
+                high = min(closure, _BREAK_STRAIN)
             for _ in range(30):
                 middle = (low + high) / 2
                 low, high = (middle, high) if middle + spring * self._bearing(middle) < closure else (low, middle)

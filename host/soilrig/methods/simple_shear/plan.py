@@ -174,7 +174,7 @@ def _shear(draft: Draft, sheet: Sheet, normal_kpa: float, diameter_mm: float) ->
     given = sheet.procedure
     mm_min = _known(sheet, given.shear_rate or procedure.table_rate_mm_min(sheet, diameter_mm))
     rate: Spec | int = max(1, nm(mm_min))
-    shown = amount(mm_min, MM_MIN)
+    shown, likely_mm_min = amount(mm_min, MM_MIN), mm_min
     title = Text(f"Shear at {shown.en}", f"Сдвиг со скоростью {shown.ru}")
     if procedure.rate_follows_t100(sheet) and (travel_mm := procedure.failure_displacement_mm(sheet, diameter_mm)):
         rate = {
@@ -183,12 +183,19 @@ def _shear(draft: Draft, sheet: Sheet, normal_kpa: float, diameter_mm: float) ->
             "min": nm(tables.RATES_MM_MIN[0]),
             "max": nm(draft.speed_mm_min("shear", _FASTEST_MM_MIN)),
         }
+        if sheet.sample and sheet.sample.soil != "sand":
+            likely_mm_min = math.sqrt(mm_min * tables.RATES_MM_MIN[0])  # t100 mostly asks for less than the table
         travel, factor = amount(travel_mm, MM, 2), both(given.failure_time_factor)
         title = Text(
             f"Shear by {travel.en} in {factor.en}·t100; with no t100, at {shown.en}",
             f"Сдвиг на {travel.ru} за {factor.ru}·t100; без t100 — со скоростью {shown.ru}",
         )
-    axial = {"mode": "hold", "signal": "shortening"} if sheet.scheme == "CV" else _stress(normal_kpa)
+    # No soil changes its height half as fast as it is sheared, and a quicker axis would hunt about its target.
+    axial = (
+        {"mode": "hold", "signal": "shortening", "speed": max(1, nm(mm_min / 2))}
+        if sheet.scheme == "CV"
+        else _stress(normal_kpa)
+    )
     valve = _drain(draft, CONSOLIDATION, {"axial": axial}, is_open=False) if sheet.scheme == "CU" else {}
     limit_mm = tables.LIMIT_OVER_DIAMETER * diameter_mm
     end = [{"kind": "reach", "signal": "slip", "above": nm(limit_mm), "reason": "displacement-limit"}]
@@ -213,7 +220,7 @@ def _shear(draft: Draft, sheet: Sheet, normal_kpa: float, diameter_mm: float) ->
         "end": end,
     }
     clause = {"CD": "8.1.3.4", "CU": "8.2.3", "UU": "8.3.4", "CV": "Б.2"}[sheet.scheme]
-    draft.add(stage | valve, title, ends, clause, 60 * limit_mm / 2 / mm_min)
+    draft.add(stage | valve, title, ends, clause, 60 * limit_mm / 2 / likely_mm_min)
 
 
 def _unload(draft: Draft) -> None:

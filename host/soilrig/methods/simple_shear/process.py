@@ -79,7 +79,13 @@ def process(sheet: Sheet) -> Result:
     result.conditions = _conditions(sheet, any(readings.log for readings in result.readings.values()))
     result.tables[:0] = [
         *value_table(Text("Shear resistance", "Сопротивление сдвигу"), SPECIMEN, "id", _STRENGTH_COLUMNS, rows),
-        *value_table(Text("Consolidation", "Консолидация"), SPECIMEN, "id", _CONSOLIDATION_COLUMNS, rows),
+        *value_table(
+            Text("Consolidation and rate", "Консолидация и скорость сдвига"),
+            SPECIMEN,
+            "id",
+            _CONSOLIDATION_COLUMNS,
+            rows,
+        ),
     ]
     result.figures = figures.draw(sheet, tested, envelope)
     result.journal = [table for each in tested for table in _journal(each)]

@@ -18,6 +18,8 @@ LEAST_PRIMARY_MM = 0.01
 LOAD_IS_ON = 0.97  # the share of the step from which the curve counts
 _NM_PER_MM = 1_000_000
 _LEAST_POINTS = 3
+_MOST_READINGS = 20_000
+_SPARSE = 1.2  # from one point's √t to the next
 _TANGENT_DECADES = 0.35
 # Terzaghi's curve is steepest at T = 0.405; at six times that, consolidation is 99.8 % complete.
 _TAIL_AFTER_STEEPEST = 6
@@ -62,7 +64,10 @@ def construct(result: Result, specimen: Specimen, time_s: Floats, mm: Floats, lo
     time_s = time_s - (time_s[on] / 2 if on > 1 else 0)
     counted = (np.arange(len(mm)) >= on) & (time_s > 0)
     curve = core.Curve()
-    for t, d in zip(time_s[counted].tolist(), mm[counted].tolist(), strict=True):
+    rows = np.flatnonzero(counted)
+    if len(rows) > _MOST_READINGS:
+        rows = rows[np.unique(np.geomspace(1, len(rows), _MOST_READINGS).astype(int)) - 1]
+    for t, d in zip(time_s[rows].tolist(), mm[rows].tolist(), strict=True):
         curve.add(round(1000 * t), round(_NM_PER_MM * d))
     curve.close()
     minutes = np.array([max(1, core.moment(x)) for x in curve.xs], dtype=np.float64) / 60_000
@@ -105,6 +110,7 @@ def _root_time(result: Result, specimen: Specimen, curve: core.Curve, minutes: F
         made = search.result
     if made is None or not made.rising:
         return None
+    made = core.Construction(_smoothed(curve, made.last), made.first, made.last)
     if made.capped:
         result.choices.append(
             about(
@@ -122,6 +128,20 @@ def _root_time(result: Result, specimen: Specimen, curve: core.Curve, minutes: F
         made.t100 / 60_000 or None,
         made.d100 / _NM_PER_MM,
     )
+
+
+def _smoothed(curve: core.Curve, straight_until: int) -> core.Curve:
+    """Past the straight part, sparse readings are joined as by hand: chords would cut the bend, and t90 with it."""
+    xs = np.array(curve.xs[straight_until - 1 :])
+    if len(xs) < 3 or np.median(xs[1:] / xs[:-1]) < _SPARSE or (np.diff(curve.xs) <= 0).any():
+        return curve
+    from scipy.interpolate import PchipInterpolator
+
+    between = np.geomspace(xs[0], xs[-1], 8 * len(xs))[1:].round()
+    smooth = core.Curve()
+    smooth.xs = curve.xs[:straight_until] + between.astype(int).tolist()
+    smooth.ds = curve.ds[:straight_until] + PchipInterpolator(curve.xs, curve.ds)(between).astype(int).tolist()
+    return smooth
 
 
 def _log_time(result: Result, specimen: Specimen, minutes: Floats, mm: Floats) -> LogTime | None:

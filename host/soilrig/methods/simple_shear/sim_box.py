@@ -82,9 +82,11 @@ class Box:
             shares = self._shares[dt_s] = [-math.expm1(-dt_s / time_s) for _, time_s in self._terms]
         if self._flooded:
             self._swollen += (self._soil.swell * self._height_mm - self._swollen) * min(1, dt_s / _SOAKING_S)
+        # Secondary compression follows the stress alone, and not what shear has added to the drained settlement.
+        sheared = [0.0] * self._primary + [self._contraction] * (len(settled) - self._primary)
         kept = follows = 0.0
-        for (weight, _), share, now in zip(self._terms, shares, settled, strict=True):
-            kept += weight * (1 - share) * now
+        for (weight, _), share, now, less in zip(self._terms, shares, settled, sheared, strict=True):
+            kept += weight * ((1 - share) * now - share * less)
             follows += weight * share
         spring = (frame.bending_mm_per_n + frame.compliance_mm_per_n) * self._area_mm2 + _IMMEDIATE * give
         at_most = give * most + self._contraction
@@ -94,7 +96,7 @@ class Box:
         drained = at_most + slope * (stress - most)
         primary = total = 0.0
         for index, (weight, _) in enumerate(self._terms):
-            settled[index] += shares[index] * (drained - settled[index])
+            settled[index] += shares[index] * (drained - sheared[index] - settled[index])
             total += weight * settled[index]
             if index < self._primary:
                 primary = total

@@ -224,7 +224,8 @@ def _board_rate(result: Result, sheet: Sheet, tested: Tested, log: Provenance) -
     if event is None or "shear" not in event.get("rates", {}):
         return
     tested.values["rate_mm_min"] = rate_mm_min = event["rates"]["shear"] / 1e6
-    if not isinstance(log.programme["stages"][event["stage"]]["axes"]["shear"].get("rate"), dict):
+    rule = log.programme["stages"][event["stage"]]["axes"]["shear"].get("rate")
+    if not isinstance(rule, dict):
         tested.values["rate_from"] = "sheet" if sheet.procedure.shear_rate else "table"
         return
     t100_ms = next((e["found"]["t100"] for e in log.events if "t100" in (e.get("found") or {})), None)
@@ -234,6 +235,9 @@ def _board_rate(result: Result, sheet: Sheet, tested: Tested, log: Provenance) -
         t100 = duration(t100_ms / 1000)
         en = f"the rig found t100 = {t100.en} by root time, and sheared at {rate.en} (8.1.3.4)."
         ru = f"установка нашла t100 = {t100.ru} методом квадратного корня; скорость сдвига {rate.ru} (8.1.3.4)."
+        if event["rates"]["shear"] in (rule.get("min"), rule.get("max")):
+            en += " That is the end of the range of table 8.3, which (8.1) would have left."
+            ru += " Это граница диапазона таблицы 8.3, за которую выводит формула (8.1)."
     else:
         en = f"the settlement curve gave the rig no t100, so it sheared at the table's {rate.en} (8.1.3.5)."
         ru = f"установка не нашла t100 по кривой консолидации; принята табличная скорость {rate.ru} (8.1.3.5)."

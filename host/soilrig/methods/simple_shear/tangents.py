@@ -13,11 +13,12 @@ from soilrig.methods.curves import rows_within, slopes
 from soilrig.readings import Floats
 
 _STRESS_BANDS = (0.1, 0.15, 0.2, 0.3, 0.45)  # shares of the strength
-_MODULUS_ERROR = 0.02
+_MODULUS_ERROR = 0.01
 _TRAVEL_SHARES = (0.03, 0.05, 0.1, 0.2, 0.3)
 _DILATION_ERROR = 0.002  # about 0.1°
 _RESOLUTION_MM = 0.02  # 6.9
 _ENOUGH_READINGS = 5
+_MOST_WINDOWS = 20_000
 
 
 class Tangent(NamedTuple):
@@ -37,18 +38,20 @@ def steepest_stress(slip_mm: Floats, tau_kpa: Floats) -> Tangent | None:
         return None
     slip_mm, tau_kpa = slip_mm[moved[0] - 1 :], tau_kpa[moved[0] - 1 :]
     reached, travel = np.maximum.accumulate(tau_kpa), np.maximum.accumulate(slip_mm)
-    first = np.arange(len(slip_mm))
+    first = _starts(len(slip_mm))
+    # Readings too sparse to show their own scatter are taken as they are.
+    sparse = np.searchsorted(reached, 0.8 * reached[-1]) < 3 * _ENOUGH_READINGS
     best = None
     for band in _STRESS_BANDS:
         last = 1 + np.maximum(
-            np.searchsorted(reached, reached + band * reached[-1]), np.searchsorted(travel, travel + _RESOLUTION_MM)
+            np.searchsorted(reached, reached[first] + band * reached[-1]),
+            np.searchsorted(travel, travel[first] + _RESOLUTION_MM),
         )
         found = _steepest(slip_mm, tau_kpa, first, last)
         if found is None:
             break
         best, slope, error = found
-        # Readings too sparse to show their own scatter are taken as they are.
-        if len(best) < _ENOUGH_READINGS or error <= _MODULUS_ERROR * slope:
+        if sparse if len(best) < _ENOUGH_READINGS else error <= _MODULUS_ERROR * slope:
             break
     tangent = None if best is None else _through(slip_mm, tau_kpa, best)
     return tangent if tangent and tangent.line.slope > 0 else None
@@ -59,13 +62,16 @@ def steepest_height(slip_mm: Floats, rise_mm: Floats) -> Tangent | None:
     if len(slip_mm) < 3:
         return None
     width = max(1, len(rise_mm) // 50)
-    smooth = np.convolve(rise_mm, np.ones(width) / width, "valid")
-    noise_mm = float(np.std(np.diff(rise_mm, 2))) / np.sqrt(6 * width) if width > 1 else 0.0
+    totals = np.concatenate(([0.0], np.cumsum(rise_mm)))
+    smooth = (totals[width:] - totals[:-width]) / width
+    # Second differences of noise have six times its variance. In few readings most of their size is the curve's own.
+    bends = np.abs(np.diff(rise_mm, 2))
+    noise_mm = (np.std(np.diff(rise_mm, 2)) if width > 1 else np.median(bends)) / np.sqrt(6 * width)
     sign = 1 if np.max(smooth - np.minimum.accumulate(smooth)) > max(_RESOLUTION_MM / 2, 7 * noise_mm) else -1
-    travel, first = np.maximum.accumulate(slip_mm), np.arange(len(slip_mm))
+    travel, first = np.maximum.accumulate(slip_mm), _starts(len(slip_mm))
     best = None
     for share in _TRAVEL_SHARES:
-        last = 1 + np.searchsorted(travel, travel + max(share * float(np.ptp(travel)), _RESOLUTION_MM))
+        last = 1 + np.searchsorted(travel, travel[first] + max(share * float(np.ptp(travel)), _RESOLUTION_MM))
         found = _steepest(slip_mm, sign * rise_mm, first, last)
         if found is None:
             break
@@ -73,6 +79,10 @@ def steepest_height(slip_mm: Floats, rise_mm: Floats) -> Tangent | None:
         if len(slip_mm) < 50 or (len(best) >= _ENOUGH_READINGS and error <= _DILATION_ERROR):
             break
     return None if best is None else _through(slip_mm, rise_mm, best)
+
+
+def _starts(count: int) -> Rows:
+    return np.arange(0, count, 1 + count // _MOST_WINDOWS)
 
 
 def _steepest(x: Floats, y: Floats, first: Rows, last: Rows) -> tuple[Rows, float, float] | None:
