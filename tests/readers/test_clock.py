@@ -21,6 +21,7 @@ def timed(cells, header="time", separator=";"):
         "%Y/%m/%d %H:%M",
         "%Y-%m-%d %H:%M:%S.%f",
         "%d.%m.%Y %H:%M:%S",
+        '"%d.%m.%Y, %H:%M:%S"',
         "%d.%m.%y %H:%M",
         "%d/%m/%Y %H:%M:%S",
         "%m/%d/%Y %I:%M:%S %p",

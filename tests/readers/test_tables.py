@@ -30,6 +30,8 @@ FORMS = {
     "semicolons": table(";"),
     "tabs": table("\t"),
     "pipes": table(" | ", below="", above=""),
+    "a space before each comma": table(" ,"),
+    "an unnamed last column": table(";", [*HEADER, ""], rows=[[*row, "7"] for row in ROWS]),
     "padded": table(" , "),
     "decimal commas": table(";", cell=comma),
     "decimal commas between tabs": table("\t", cell=comma),

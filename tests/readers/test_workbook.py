@@ -30,6 +30,13 @@ def test_a_typed_journal(tmp_path):
     assert_clean(read(tmp_path, None, name="1.xlsx"))
 
 
+def test_numbers_jotted_beside_the_table_shift_nothing(tmp_path):
+    rows = [[n, *row, None, 7] for n, row in enumerate(ROWS)]
+    rows[2] += [None, 99]
+    book(tmp_path, Data=[[None, *HEADER], *rows])
+    assert_clean(read(tmp_path, None, name="1.xlsx"))
+
+
 @pytest.mark.parametrize("start", [timedelta(0), datetime(2024, 3, 1, 23, 40)])
 def test_excel_times(tmp_path, start):
     book(tmp_path, Data=[["Time", *HEADER[1:]], *([start + timedelta(seconds=s), *rest] for s, *rest in ROWS)])

@@ -31,6 +31,12 @@ def load_readings(sheet: Sheet, specimen: Specimen, key: str = "readings") -> Re
         rows = {name: wanted for name, wanted in rows.items() if locate(table, name) is not None}
     if gds.is_gds(table):
         return gds.read(table, mapped, rows)
+    if table.path.suffix.lower() == ".gds" and not rows:
+        cause = Text(
+            "these are not the columns of a GDSLAB triaxial test; write a sheet, and name the shear stage in [rows]",
+            "это не столбцы трёхосного испытания GDSLAB; составьте задание и укажите этап сдвига в [rows]",
+        )
+        raise table.refusal(table.layout.header_line, None, cause)
     return columns.read(table, select(table, DIMENSIONS, mapped, sheet.shear_box), rows)
 
 

@@ -177,7 +177,7 @@ class Body:
         layout, width = self._layout, len(self._layout.headers)
         used = [pick.at for pick in self._picks if pick.dimension != TEXT and pick.quantity != "date"]
         for line, text in records(lines, first, layout.split):
-            if COMMENT.match(text) or text == layout.header_text:
+            if COMMENT.match(text) or text.rstrip() == layout.header_text.rstrip():
                 continue
             cells = layout.split(text)
             if layout.split.separator in (SPACES, WIDE_SPACES) and len(cells) != width:
@@ -192,8 +192,8 @@ class Body:
                 line, cells = self._footer
                 at = next((at for at in used if cells[at].strip()), used[0])
                 raise self._table.refusal(line, at, not_a_number(cells[at]).text)
-            short = count < layout.least_cells and self._table.worksheet is None
-            if short or (count > width and any(map(is_value, cells[width:]))):
+            short = count < layout.least_cells
+            if self._table.worksheet is None and (short or any(map(is_value, cells[width:]))):
                 raise self._table.refusal(line, None, _miscounted(count, layout.least_cells if short else width))
             for at in self._filters:
                 if not cells[at].strip():

@@ -10,7 +10,7 @@ from soilrig import units
 from soilrig.units import Invalid
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
-_PLAIN = rf"(?:\d+(?:[.,]\d+|\.)?|[.,]\d+){_EXPONENT}"
+_PLAIN = rf"(?:\d+(?:[.,]\d+|\.)?|\.\d+){_EXPONENT}"
 _SPACED = r"\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?"
 _GROUPED = {",": r"[1-9]\d{0,2}(?:,\d{3})+(?:,\d{3}|\.\d+)", ".": r"[1-9]\d{0,2}(?:\.\d{3})+(?:\.\d{3}|,\d+)"}
 _NUMBER = re.compile(

@@ -103,7 +103,7 @@ class Clock:
             return None
         weights = [36_000, 3600, 0, 600, 60, 0, 10, 1, 0, *(10.0**-place for place in range(1, 10))]
         firsts = np.flatnonzero(np.concatenate(([True], (grid[1:, :start] != grid[:-1, :start]).any(axis=1))))
-        days = [self._dates.setdefault(cells[at][:start].rstrip(" T"), len(self._dates)) for at in firsts]
+        days = [self._dates.setdefault(cells[at][:start].rstrip(" T"), len(self._dates)) for at in firsts.tolist()]
         return np.repeat(days, np.diff(firsts, append=len(cells))), (digits * weights[: digits.shape[1]]).sum(axis=1)
 
     def _read(self, cell: str, dated: bool) -> tuple[str, float]:
@@ -138,7 +138,7 @@ class Clock:
         if len(self._dates) > 1:
             elapsed = self._days(days, lines) * float(DAY_S) + (seconds - seconds[0])
         elif seconds.max() >= DAY_S or (seconds[0] == 0 and not seconds[1:][np.diff(seconds) < 0].any()):
-            return np.round(seconds, 6)
+            return seconds.round(6)
         else:
             elapsed = seconds + DAY_S * np.cumsum(np.diff(seconds, prepend=seconds[0]) <= -_LEAST_WRAP_S)
             elapsed -= seconds[0] if seconds[0] >= HOUR_S else 0
@@ -150,7 +150,7 @@ class Clock:
                     "время здесь идёт назад; исправьте его, добавьте даты или проверьте [files] date_order",
                 ),
             )
-        return np.round(elapsed, 6)
+        return np.asarray(elapsed.round(6), np.float64)
 
     def _days(self, days: NDArray[np.intp], lines: NDArray[np.intp]) -> NDArray[np.intp]:
         """Days since the first row."""

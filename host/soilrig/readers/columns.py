@@ -43,7 +43,7 @@ def read(table: Table, picks: Sequence[Pick], rows: RowFilter) -> Readings:
     columns = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
     if clock:
         columns = {"time": clock.seconds(), **columns}
-    stage = np.repeat(_stage_names(stages), np.concatenate(lengths)) if stages else None
+    stage = np.repeat(_stage_names(stages, exported="seq" in columns), np.concatenate(lengths)) if stages else None
     return Readings(str(table.path), columns, stage)
 
 
@@ -96,11 +96,11 @@ def _stage_name(cell: str) -> str:
     return STAGES.get(name, name)
 
 
-def _stage_names(cells: list[str]) -> NDArray[np.str_]:
-    """A stage goes on through blank cells."""
+def _stage_names(cells: list[str], exported: bool) -> NDArray[np.str_]:
+    """In a journal, a stage goes on through blank cells; soilrig's export leaves one blank only outside any stage."""
     names = [""]
     for cell in cells:
-        names.append(_stage_name(cell) or names[-1])
+        names.append(_stage_name(cell) or ("" if exported else names[-1]))
     return np.array(names[1:])
 
 

@@ -67,6 +67,7 @@ def _code_page(head: bytes) -> str:
 
     An accented letter stands among ASCII letters, and a Cyrillic one among its own kind.
     """
+    head = head.replace(b"\xa0", b"")  # the no-break space in thousands is a letter in CP866
     codes = np.frombuffer(head, np.uint8)
     high, latin = codes >= 0xC0, ((codes | 0x20) >= ord("a")) & ((codes | 0x20) <= ord("z"))
     among_latin = np.sum(high[1:] & latin[:-1]) + np.sum(high[:-1] & latin[1:])

@@ -24,8 +24,8 @@ _MOST_COLUMNS = 500
 COMMENT = re.compile(r'\s*"?(?:#(?!(?:[A-ZА-Я/0]+[!?]|N/A|Н/Д)|#+"?[,;\t ]+"?[-\d])|//)')
 RULE = re.compile(r'[\s,;|"]*$|[\s,;|+:]*[-=_*]{3}[-=_*\s,;|+:]*$')
 _HEADER_MARK = re.compile(r"\s*(?:[#%!*;']+|//)\s*")
-_WORD = re.compile(r'"[^"]*"|[^ \t]+')
-_DATE_AND_CLOCK = re.compile(r'"[^"]*"|(?:\d+[-./]\w+[-./]\d+ +)?\d+:[\d:.,]+(?: [AP]M)?(?![^ \t])|[^ \t]+')
+_WORD = re.compile(r'"[^"]*"(?![^ \t])|[^ \t]+')
+_DATE_AND_CLOCK = re.compile(rf"(?:\d+[-./]\w+[-./]\d+ +)?\d+:[\d:.,]+(?: [AP]M)?(?![^ \t])|{_WORD.pattern}")
 
 
 @dataclass(frozen=True)
@@ -98,9 +98,15 @@ def find_layout(lines: Sequence[str], separator: str | None, hints: Hints) -> La
     scored = body[-_SCORED_LINES:] + body[len(body) // 2 : -_SCORED_LINES][:_SCORED_LINES]
     scores = {split: _score([split(line) for line in scored], hints) for split in splitters}
     best = max(score for score, _ in scores.values())
-    ranked = sorted(scores.items(), key=lambda item: -item[1][0])
-    layouts = [_layout(sample, split, width, hints) for split, (score, width) in ranked if score > 0.6 * best]
-    return max(layouts, key=lambda layout: (layout.fits, layout.known), default=None)
+    layouts = [_layout(sample, split, width, hints) for split, (score, width) in scores.items() if score > 0.6 * best]
+    return max(layouts, key=lambda it: (it.fits, it.known, scores[it.split][0], _splits_header(it)), default=None)
+
+
+def _splits_header(layout: Layout) -> bool:
+    """The header has the separator too, as it usually does."""
+    return layout.split.separator.strip(" ") != "" and len(layout.split(layout.header_text)) >= max(
+        2, layout.least_cells
+    )
 
 
 def _width(cells: Sequence[str]) -> int:
@@ -149,7 +155,8 @@ def _layout(sample: list[tuple[int, str]], split: Splitter, width: int, hints: H
         if below is None:
             break
         titles, start = below, start + 1
-    fits = not titles or len(titles) >= width
+    unnamed_last = header_at is not None and len(split(sample[header_at][1])) == len(usual)
+    fits = not titles or len(titles) >= width or (unnamed_last and split.separator in "\t;")
     if not split.separator.strip(" "):  # a name too many shifts all the rest, unless it heads the notes
         spare = titles[len(usual) :]
         fits = fits and len(spare) < 2 and not any(_count_known([it], mapped) or headers.parse(it).unit for it in spare)
@@ -211,6 +218,8 @@ def _titles(line: str, split: Splitter, usual: list[str], mapped: Collection[str
     if len(own) > len(usual) and split.separator == ",":
         own = _rejoin_units(own)
     named = [title for title in own if title]
+    if split.separator in "\t;" and len(split(line)) == len(usual):
+        return own
     if not spaced and len(own) >= _width(usual) and (len(own) <= len(usual) or len(named) != len(filled)):
         return own
     ways = [_trimmed(Splitter(other)(line)) for other in (WIDE_SPACES, "\t", ";", "|")]
@@ -220,7 +229,9 @@ def _titles(line: str, split: Splitter, usual: list[str], mapped: Collection[str
     ways = [[title for title in way if title] for way in ways]
     # A bracket belongs to the name before it, except in a row of units.
     ways = [way for way in ways if not any(b[0] in "[(" and not _is_bare(a) for a, b in pairwise(way))]
-    fitting = [way for way in ways if _width(usual) - usual.count("") <= len(way) <= len(filled) + spaced]
+    fitting = [
+        way for way in ways if _width(usual) - usual[: _width(usual)].count("") <= len(way) <= len(filled) + spaced
+    ]
     if not fitting:
         return max(ways if spaced and ways else [own, *ways], key=lambda way: _count_known(way, mapped))
     way = max(fitting, key=lambda way: (len(way) == len(filled), _count_known(way, mapped), _count_units(way)))

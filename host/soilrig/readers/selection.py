@@ -203,11 +203,16 @@ def _twice(table: Table, first: int, second: int, what: str, key: str) -> Soilri
 
 
 def _misfit(table: Table) -> SoilrigError:
-    names, cells = sum(bool(header.title) for header in table.layout.headers), table.layout.least_cells
+    layout = table.layout
+    names, cells = sum(bool(header.title) for header in layout.headers), layout.least_cells
+    remedy = {
+        ",": Text("put numbers with a decimal comma in quotes", "заключите числа с десятичной запятой в кавычки"),
+        " ": Text("put two spaces between the names", "разделите названия двумя пробелами"),
+    }.get(layout.split.separator, Text("give each column a name", "дайте название каждому столбцу"))
     cause = Text(
-        f"the header has {names} names and the rows have {cells} cells; between commas, put numbers with a decimal "
-        "comma in quotes; otherwise mend the header, or give every column by its number in [columns]",
-        f"названий в заголовке: {names}, ячеек в строках: {cells}; если разделитель — запятая, числа с десятичной "
-        "запятой заключите в кавычки; иначе исправьте заголовок или задайте все столбцы номерами в [columns]",
+        f"the header has {names} names and the rows have {cells} cells; {remedy.en}, "
+        "or give every column by its number in [columns]",
+        f"названий в заголовке: {names}, ячеек в строках: {cells}; {remedy.ru} "
+        "или задайте все столбцы номерами в [columns]",
     )
-    return table.refusal(table.layout.header_line, None, cause)
+    return table.refusal(layout.header_line, None, cause)

@@ -93,9 +93,15 @@ def _worksheets(path: Path, files: Files, hints: Hints) -> list[Table]:
             f"{path}: it has no worksheet '{files.worksheet}'; set worksheet to one of {', '.join(names)}",
             f"{path}: в книге нет листа «{files.worksheet}»; укажите в worksheet один из: {', '.join(names)}",
         )
-    layouts = {name: find_layout(_first_lines(_blocks(path, "", name)), "\t", hints) for name in chosen}
+    layouts = {name: find_layout(_squared(_first_lines(_blocks(path, "", name))), "\t", hints) for name in chosen}
     tables = [Table(path, files, "", name, layout) for name, layout in layouts.items() if layout]
     return [table for table in tables if table.layout.known >= hints.least_values] or tables
+
+
+def _squared(lines: list[str]) -> list[str]:
+    """A worksheet's rows end at their last cell, but their columns are never in doubt."""
+    most = max(line.count("\t") for line in lines)
+    return [line + "\t" * (most - line.count("\t")) for line in lines]
 
 
 def _first_lines(blocks: Generator[str]) -> list[str]:

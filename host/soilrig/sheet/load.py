@@ -95,7 +95,7 @@ def _drafted(paths: Sequence[Path]) -> list[Source]:
 
 def parse_sheet(source: str, path: Path) -> Sheet:
     """Check the text of a sheet that is, or will be, at `path`."""
-    data = _parse_toml(source, path)
+    data = parse_toml(source, path)
     _check_version(data, source, path)
     model = methods.get(_method_name(data, source, path)).sheet
     if isinstance(scheme := data.get("scheme"), str):
@@ -115,7 +115,7 @@ def parse_sheet(source: str, path: Path) -> Sheet:
     return sheet if sized == list(sheet.specimen) else sheet.model_copy(update={"specimen": sized})
 
 
-def _parse_toml(source: str, path: Path) -> dict[str, Any]:
+def parse_toml(source: str, path: Path) -> dict[str, Any]:
     """TOML, but for a decimal comma in a bare number and no-break spaces, which are mended where the parser stops."""
     lines = source.split("\n")
     while True:
