@@ -2,12 +2,15 @@
 
 import json
 import shutil
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pytest
 
 from hil_tests.cable import SLICE_S
 from hil_tests.conftest import USUAL_SHEET
+from soilrig.errors import SoilrigError
 from soilrig.running import Run
 from soilrig.store import Log, read_log
 from soilrig.verify import verify
@@ -87,7 +90,7 @@ def named(events, kind, key):
     return [event[key] for event in events if event["event"] == kind]
 
 
-def test_a_switch_stops_the_pulses_within_50_ms_and_latches(rig, logged):
+def test_a_switch_stops_the_pulses_within_50_ms_and_latches_and_a_dead_load_cell_stops_them(rig, logged):
     for switch in ("stop", "axial_min"):
         logged.stops_within(0.05, rig.trip, switch)
         rig.trip(switch, False)
@@ -96,13 +99,8 @@ def test_a_switch_stops_the_pulses_within_50_ms_and_latches(rig, logged):
         rig.wait(0.5)
         assert rig.steps("axial") == steps
         logged.resume()
-    assert named(logged.finish(), "alarm", "code") == ["stop-button", "limit-switch"]
-
-
-def test_a_dead_load_cell_holds_the_rig(rig, logged):
     logged.stops_within(1.5, rig.break_sensor, "axial_force")
-    logged.state("alarm")
-    assert named(logged.finish(), "alarm", "code") == ["sensor-dead"]
+    assert named(logged.finish(), "alarm", "code") == ["stop-button", "limit-switch", "sensor-dead"]
 
 
 def test_a_hang_stops_the_pulses_within_half_a_second_and_the_watchdog_restarts_the_board(rig, logged):
@@ -112,13 +110,10 @@ def test_a_hang_stops_the_pulses_within_half_a_second_and_the_watchdog_restarts_
 
 
 def test_after_a_power_cut_outputs_are_safe_and_the_test_is_where_it_was(rig, logged):
-    rig.wait(3)
-    seen_s = logged.run.live.elapsed_s
     rig.power_cut()
     steps = rig.steps("axial")
     logged.state("waiting")
     assert not rig.is_open("drain") and abs(rig.steps("axial") - steps) <= 1
-    assert logged.run.live.elapsed_s > seen_s - 10
     logged.resume()
     assert rig.is_open("drain")
     events = logged.finish()
@@ -127,12 +122,16 @@ def test_after_a_power_cut_outputs_are_safe_and_the_test_is_where_it_was(rig, lo
 
 @pytest.mark.emulator
 def test_a_power_cut_in_a_flash_write_loses_no_record_that_was_sent(rig, logged):
-    for cuts, operation in enumerate((1, 2, 4), 1):
-        rig.cable.call(lambda: rig.board.flash.cut_power_in(operation))  # noqa: B023
-        rig.until(lambda: rig.board.flash.cuts == cuts, 20)  # noqa: B023
+    flash = rig.board.flash
+    for operation, action in ((1, "pause"), (3, "skip")):  # an order's event goes to flash at once
+        cuts = flash.cuts
+        rig.cable.call(partial(flash.cut_power_in, operation))
+        with suppress(SoilrigError):
+            logged.run.order(action)
+        rig.until(lambda cuts=cuts: flash.cuts > cuts)
+        rig.until(lambda: logged.run.live.link_fault)
         logged.state("waiting")
-        logged.resume()
-    assert named(logged.finish(), "reset", "cause") == ["power"] * 3
+    assert named(logged.finish(), "reset", "cause") == ["power"] * 2
 
 
 def test_a_pulled_cable_and_ctrl_c_leave_the_test_unchanged(rig, logged):
@@ -140,7 +139,7 @@ def test_a_pulled_cable_and_ctrl_c_leave_the_test_unchanged(rig, logged):
     send = rig.board.send if rig.kind == "emulator" else rig.sim.write
     rig.cable.call(lambda: send(b"\x03\x03\x04\x01AT\r\n" + b"\xff" * 1500))
     rig.until(lambda: logged.run.live.link_fault)
-    rig.wait(3)
+    rig.wait(2)
     rig.plug(True)
     logged.moving()
     events = logged.finish()

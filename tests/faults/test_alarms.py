@@ -215,3 +215,13 @@ def test_a_pause_stops_the_rate_and_the_clock_and_keeps_the_holds(tmp_path):
     lab.go()
     lab.assert_whole()
     assert lab.events("decision")[1]["t"] - lab.events("stage")[1]["t"] == pytest.approx(130_000, abs=2000)
+
+
+def test_no_datum_is_taken_while_its_gauge_is_dead(tmp_path):
+    lab = Lab.of(tmp_path, [push("axial", 600_000) | {"end": [{"kind": "time", "after": 10_000}]}, shear(), UNLOAD])
+    lab.at("push", 4.6, lambda: lab.cable.during(8, lab.rig.sensors["axial_displacement"], "failure", "dead"))
+    lab.when(lambda live: in_alarm(live) and not live.status["faults"], lab.order("resume"))
+    lab.go()
+    lab.assert_whole()
+    # 0.1 mm of the motor's travel, less the frame's share of it.
+    assert lab.events("stage")[1]["datums"]["axial"] == pytest.approx(87_500, abs=6000)

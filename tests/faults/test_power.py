@@ -53,6 +53,7 @@ def test_a_scale_that_lost_its_count_while_moving_does_not_lose_the_travel_unsee
     lab.go()
     lab.assert_whole()
     assert [(event["known"], event["resumed"]) for event in lab.events("reset")] == [(False, False)]
+    assert lab.told("may have missed the travel")
 
 
 @pytest.mark.parametrize(("allowed", "absolute", "stage"), [(True, True, "shear"), (True, False, "settle")])

@@ -96,6 +96,11 @@ RESETS = {
     "reset": Text("a reset", "сброс"),
 }
 
+UNKNOWN_POSITION = Text(
+    "A gauge may have missed the travel of the last seconds before a restart.",
+    "Датчик перемещения мог не учесть ход за последние секунды перед перезапуском.",
+)
+
 # Sensors, signals and axes.
 PARTS = {
     "axial_force": Text("axial force", "осевая нагрузка"),
@@ -168,6 +173,8 @@ def reset(event: dict[str, Any]) -> Text:
             "The test waits: look at the rig, then resume or stop it.",
             "Испытание приостановлено: осмотрите установку, затем продолжите или остановите его.",
         )
+    if event.get("known") is False:
+        then = Text(f"{UNKNOWN_POSITION.en} {then.en}", f"{UNKNOWN_POSITION.ru} {then.ru}")
     return Text(
         f"The board restarted after {why.en}{detail}. {then.en}",
         f"Контроллер перезапустился, причина — {why.ru}{detail}. {then.ru}",

@@ -19,7 +19,7 @@ from soilrig.running.live import Live
 from soilrig.store.writer import LogWriter
 from soilrig.text import Text
 
-REFRESH_S = 0.3
+REFRESH_S = 0.2
 # A virtual clock runs as fast as it is read, so there the reads set the pace: so many in all, or so many empty ones.
 VIRTUAL_READS, VIRTUAL_QUIET_READS = 50, 5
 URGENT = ("stage", "operator", "alarm", "reset", "end")

@@ -237,5 +237,10 @@ class Run:
 
 
 def run(sheet: Sheet | str | Path, rig: str | Stream = SIM, **options: Any) -> list[Outcome]:
-    """Run a sheet to its end. The options are those of `Run`; without `yes`, `on_live` must see to the prompts."""
+    """Run a sheet to its end, with the options of `Run`. Any rig but "sim" needs `yes`, as nobody is asked."""
+    if rig != SIM and not options.get("yes"):
+        raise SoilrigError(
+            "run() cannot ask the operator; pass yes=True, or use Run and answer its prompts",
+            "run() не может спросить оператора; передайте yes=True или используйте Run и отвечайте на запросы",
+        )
     return Run(sheet, rig, **options).run()

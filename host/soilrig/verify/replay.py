@@ -134,4 +134,6 @@ def _interruptions(log: Log) -> list[Finding]:
         f"Pauses: {pauses}; alarms: {len(causes)}{alarms}; restarts: {len(resets)}{en}. No criterion counted them.",
         f"Пауз: {pauses}; аварий: {len(causes)}{alarms}; перезапусков: {len(resets)}{ru}. В критериях они не учтены.",
     )
+    if any(event.get("known") is False for event in events):
+        told = Text(f"{told.en} {words.UNKNOWN_POSITION.en}", f"{told.ru} {words.UNKNOWN_POSITION.ru}")
     return [Finding(CLAUSE, True, told)]

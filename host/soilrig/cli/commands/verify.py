@@ -9,7 +9,7 @@ from soilrig.errors import SoilrigError
 from soilrig.text import Text, say
 
 HOLDS, FAILS = Text("ok  ", "да "), Text("FAIL", "НЕТ")
-SEAL = Text("seal", "контрольный код")
+SEAL = Text("seal", "контрольная сумма")
 
 
 def verify(sheet: SheetPath, as_json: Json = False, lang: Lang = "en") -> None:
