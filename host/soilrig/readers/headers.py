@@ -12,6 +12,7 @@ from soilrig.readings import QUANTITIES
 
 _BRACKETED = re.compile(r"(.*?)[\s,]*[\[({]([^\[\](){}]*)[\])}][\s:]*", re.DOTALL)
 _SYMBOL = re.compile(r"\b(?:\w?[α-ω]\w{0,2}|[a-z]\d?)\b(?: \d\b)?")
+_LONGEST_TITLE = 200
 _LONGEST_NAME_WORDS = 6
 UNITLESS = ("date", "stage", "step", "seq", "count")
 
@@ -66,7 +67,7 @@ def bare_unit(cell: str) -> str:
 
 def parse(title: str) -> Header:
     """Split "Load [kN]", "Load (kN)", "Нагрузка, кН", "load_kN" or "Load / kN"."""
-    title = " ".join(title.split())
+    title = " ".join(title.split())[:_LONGEST_TITLE]
     if found := _BRACKETED.fullmatch(title):
         return Header(title, found[1], found[2].strip() or None)
     name, comma, unit = title.rpartition(",")

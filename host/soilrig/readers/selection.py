@@ -169,19 +169,23 @@ def _in_unit(column: Column | None, unit: str | None, dimension: str) -> bool:
     return dimension == TEXT or (unit is not None and units.find(unit, dimension) is not None)
 
 
+def _first_cells(table: Table, at: int) -> list[str]:
+    return [row[at] for row in table.layout.rows if at < len(row)]
+
+
 def _holds_moments(table: Table, at: int) -> bool:
-    cells = [row[at] for row in table.layout.rows if at < len(row)]
+    cells = _first_cells(table, at)
     return 2 * sum(map(is_moment, cells)) > len(cells)
 
 
 def _settle_time(table: Table, picks: dict[str, Pick]) -> None:
     """A date column counts only beside a clock, or where it holds the clock times itself."""
     date = picks.pop("date", None)
-    if "time" not in picks and date and any(":" in "".join(row[date.at : date.at + 1]) for row in table.layout.rows):
+    if "time" not in picks and date and ":" in "".join(_first_cells(table, date.at)):
         picks["time"], date = date._replace(quantity="time", unit=None), None
     if "time" in picks and _holds_moments(table, picks["time"].at):
         picks["time"] = picks["time"]._replace(dimension=CLOCK)
-        elapsed = table.layout.rows[0][picks["time"].at].strip(" 0:.,") == ""
+        elapsed = not _first_cells(table, picks["time"].at)[0].strip(" 0:.,")
         if date and not elapsed:
             picks["date"] = date
 

@@ -127,14 +127,17 @@ def _read(path: Path) -> dict[str, list[_Row]]:
         lines.append((line.strip() if group in wanted else "") or "-")
     try:
         data, *_ = AGS4.AGS4_to_dict(io.StringIO("\n".join(lines)), get_line_numbers=True)
-    except (AGS4.AGS4Error, KeyError, IndexError, csv.Error) as error:
+        tables = {
+            name: [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
+            for name, table in data.items()
+        }
+    except (AGS4.AGS4Error, ValueError, KeyError, IndexError, csv.Error) as error:
         raise SoilrigError(
             f"{path}: it is not valid AGS4 ({error}); correct it, or ask the lab for a checked file",
             f"{path}: файл не соответствует AGS4 ({error}); исправьте его или запросите у лаборатории проверенный",
         ) from None
     groups = {}
-    for name, table in data.items():
-        rows = [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
+    for name, rows in tables.items():
         unit_row = next((row for row in rows if row["HEADING"] == "UNIT"), {})
         groups[name] = [_Row(path, name, row, unit_row) for row in rows if row["HEADING"] == "DATA"]
     return groups
