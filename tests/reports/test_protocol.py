@@ -45,7 +45,9 @@ def test_a_russian_protocol_has_its_parts(tmp_path, capsys):
 def test_markup_stays_text(tmp_path):
     path = sheet_file(tmp_path, *POINTS, sample=f'description = "bell\\u0007 {"x" * 300}"')
     path.write_text(
-        path.read_text().replace('"S"', json.dumps(MARKUP)).replace('id = "1"', f"id = {json.dumps(MARKUP)}")
+        path.read_text()
+        .replace('"S"', json.dumps(MARKUP))
+        .replace('id = "1"', f"id = {json.dumps(MARKUP + chr(1) + '-->')}")
     )
     text = words(write_protocol(path, tmp_path / "new" / "p.pdf", lab=lab.Lab(MARKUP)))
     assert text.replace(" ", "").count(MARKUP.replace(" ", "")) >= 4

@@ -8,7 +8,7 @@ import numpy as np
 
 from soilrig.readings import Floats
 from soilrig.results import Axis, Figure, Plot, Result, Series
-from soilrig.text import Language, say
+from soilrig.text import Language, Text, say
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +35,7 @@ def render(
     row_in = 4.4 if tall and rows == 1 else 2.9  # three to a page
     canvas = Canvas(figsize=(WIDTH_IN, min(row_in * rows, 8.6) + 0.3 * titled))
     if titled:
-        canvas.suptitle(figure.title.say(language), fontsize=FONT_PT + 1, parse_math=False)
+        canvas.suptitle(_printable(figure.title, language), fontsize=FONT_PT + 1, parse_math=False)
     for place, plot in enumerate(figure.plots, 1):
         _draw(canvas.add_subplot(rows, columns, place), plot, language)
     _arrange(canvas, rows, columns, 0.3 * titled, drawing=all(plot.drawing for plot in figure.plots))
@@ -64,6 +64,11 @@ def thinned(series: Series, most: int = MOST_POINTS) -> tuple[Floats, Floats]:
     rows = np.concatenate(([0, len(x) - 1], starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)))
     rows = np.unique(np.minimum(rows, len(x) - 1))
     return x[rows], y[rows]
+
+
+def _printable(words: Text | str, language: Language) -> str:
+    """An SVG file cannot hold a control character."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in say(words, language))
 
 
 def _arrange(canvas: "Canvas", rows: int, columns: int, title_in: float, drawing: bool) -> None:
@@ -96,14 +101,14 @@ def _draw(axes: "Axes", plot: Plot, language: Language) -> None:
     handles, names = [], []
     for place, series in enumerate(plot.series):
         handle = _trace(axes, series, place if series.colour is None else series.colour)
-        if name := say(series.label, language):
+        if name := _printable(series.label, language):
             handles.append(handle)
             names.append(name)
     for span in plot.spans:
         axes.axvspan(span.low, span.high, color=COLOURS[(span.colour or 0) % len(COLOURS)], alpha=0.09, linewidth=0)
     for label in plot.labels:
         axes.annotate(
-            say(label.words, language),
+            _printable(label.words, language),
             (label.x, label.y),
             xytext=(0, 0) if plot.drawing else (3, 3),
             textcoords="offset points",

@@ -7,7 +7,7 @@
 
 // Symbols are typed flat, as in "cu" or "Sr"; here their indices are lowered.
 #let symbols(it) = {
-  show regex("\b(cu|Eu|εv|ρd|ρs|Sr|Ip|IL|wL|wP|Roc|Rc|Vc|V1|t100|t50|l0|hc|E0|A0)\b"): found => {
+  show regex("\b(cu|Eu|εv|ρd|ρs|Sr|Ip|IL|wL|wP|Roc|Rc|Vc|V1|t100|t90|t50|l0|hc|E0|A0)\b"): found => {
     let letters = found.text.clusters()
     letters.first() + sub(typographic: false, size: 0.72em, letters.slice(1).join())
   }
