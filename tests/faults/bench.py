@@ -205,6 +205,5 @@ class Lab:
         assert len(self.rig.crashes) == crashes
         assert not self._steps
         assert [event["outcome"] for event in self.events("end")] == [outcome]
-        assert [
-            f.message.en for f in verify(self.sheet).logs[0].findings if not f.passed and "operator" not in f.message.en
-        ] == []
+        failed = [finding.message.en for finding in verify(self.sheet).logs[0].findings if not finding.passed]
+        assert all(words.startswith("The operator") for words in failed), failed

@@ -12,6 +12,7 @@ from typing import Any
 from rich.live import Live as Display
 from rich.text import Text as Plain
 
+from soilcore.wire import WINDOW
 from soilrig.errors import SoilrigError
 from soilrig.link.connecting import SIM
 from soilrig.reports.numbers import duration
@@ -73,7 +74,8 @@ def describe(seen: Live, language: Language, brief: bool = False) -> list[str]:
             lines.append(ELAPSED.say(language).format(duration(seen.elapsed_s).say(language)) + left)
         lines += [f"{gauge.label.say(language):<38} {gauge.words.say(language)}" for gauge in seen.gauges]
         lines += [f"→ {words.say(language)}" for words in seen.criteria]
-        lines += [UNSENT.say(language).format(seen.unsent)] if seen.unsent > 100 or seen.state == "done" else []
+        if seen.unsent > (WINDOW if seen.under_way else 0):
+            lines.append(UNSENT.say(language).format(seen.unsent))
     return [lines[0], *(f"  {line}" for line in lines[1:])]
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from soilrig.link import words
+from soilrig.link.orders import under_way as under_way
 from soilrig.methods.common import about
 from soilrig.plans import Plan
 from soilrig.reports.numbers import amount
@@ -20,7 +21,6 @@ STATES = {
     "waiting": Text("waiting after a restart", "ожидание после перезапуска"),
     "done": Text("finished", "испытание завершено"),
 }
-UNDER_WAY = ("running", "paused", "alarm", "waiting")
 
 ACTIONS = {
     "pause": Text("the operator paused the test.", "оператор приостановил испытание."),
@@ -74,11 +74,6 @@ class Live:
     @property
     def under_way(self) -> bool:
         return under_way(self.status)
-
-
-def under_way(status: dict[str, Any]) -> bool:
-    """Whether a test has begun and not ended."""
-    return status.get("state") in UNDER_WAY
 
 
 def describe(rig: str, status: dict[str, Any], plan: Plan | None, log: Path | None) -> Live:

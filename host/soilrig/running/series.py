@@ -10,13 +10,13 @@ from typing import Any, Self
 from soilcore import programme as form
 from soilrig import methods
 from soilrig.errors import SoilrigError
-from soilrig.link import Commands, LinkDown, Stream, home
+from soilrig.link import Commands, LinkDown, Stream, home, orders
 from soilrig.link.connecting import SIM
 from soilrig.link.session import Session
 from soilrig.methods.common import about
-from soilrig.running import beginning, control, preparing, shelf
+from soilrig.running import beginning, preparing, shelf
 from soilrig.running.attending import Attendant, Left, Operator
-from soilrig.running.live import Live, under_way
+from soilrig.running.live import Live
 from soilrig.sheet.base import Sheet, Specimen
 from soilrig.sheet.load import load_sheet
 from soilrig.store import log_path, paths
@@ -125,7 +125,7 @@ class Run:
         elif action == "stop" and seen.prompt and not seen.under_way:
             self.leave()
         else:
-            control.order(self.rig, action, now=now)
+            orders.order(self.rig, action, now=now)
 
     def _show(self, seen: Live) -> None:
         self.live = seen
@@ -173,7 +173,7 @@ class Run:
     def _rejoin(self, session: Session, attendant: Attendant) -> Outcome | None:
         """Take up the test that the board holds, if anything of it is left to log."""
         status = session.status()
-        if not under_way(status) and status["acked"] >= status["last"]:
+        if not orders.under_way(status) and status["acked"] >= status["last"]:
             return None
         path = log_path(self.sheet, status["id"])
         with paths.locked(path):

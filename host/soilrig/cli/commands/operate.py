@@ -48,12 +48,15 @@ def status(rig: Rig = None, as_json: Json = False, lang: Lang = "en") -> None:
 
 
 def _give(action: str, rig: str | None, lang: str, now: bool = False) -> None:
-    from soilrig import link, running
-    from soilrig.cli.progress import describe
+    from soilrig import link
+    from soilrig.link.orders import order
 
     spoken = language(lang)
     with link.connect(rig) as client:
-        running.order(client, action, now=now)
+        order(client, action, now=now)
+        from soilrig import running  # slow to load, so only once the order has been given
+        from soilrig.cli.progress import describe
+
         try:
             client.wait(0.1)
             print("\n".join(describe(running.status(client), spoken, brief=True)))
