@@ -96,7 +96,7 @@ def _impossible_readings(sheet: Sheet, result: Result) -> Iterator[Text]:
     for specimen in sheet.specimen:
         readings = result.readings.get(specimen.id)
         for name, column in readings.columns.items() if readings else ():
-            bound = 1.0 if name in ("axial_strain", "volumetric_strain") else None
+            bound = 1.0 if name.endswith("_strain") else None
             if name in _BOUNDED_BY:
                 bound = getattr(specimen, _BOUNDED_BY[name])
             if bound and len(column) and np.fmax.reduce(column) - np.fmin.reduce(column) > bound:
