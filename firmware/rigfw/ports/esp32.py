@@ -62,7 +62,8 @@ class RmtPulses(base.Pulses):
             self._batch = 0
         pulses = int(self._due)
         if pulses and not self._batch:
-            # A little under a tick, or batches would fall ever further behind their orders.
+            # A batch lasts a little under a tick and may be a tenth fuller, so that a late one is caught up gently.
+            pulses = min(pulses, int(self._rate * _TICK_US / 900_000) + 1)
             self._period_us = min(int(1_000_000 / self._rate), _TICK_US * 39 // 40 // pulses)
             durations = [self._period_us - _HIGH_US, _HIGH_US] * pulses
             durations[0] = _LEAD_US

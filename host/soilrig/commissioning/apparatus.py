@@ -8,7 +8,7 @@ from soilcore import programme as form
 from soilrig import link, planning, store
 from soilrig.commissioning import records
 from soilrig.commissioning.hookup import Hookup
-from soilrig.commissioning.operator import Operator, Request, refusal, shown, words
+from soilrig.commissioning.operator import Operator, Request, cause, refusal, shown, words
 from soilrig.commissioning.records import Calibrated
 from soilrig.commissioning.runs import FIRST_STEPS_KPA, RUNS, Draft, Settings
 from soilrig.link.session import Session
@@ -149,12 +149,13 @@ def _attend(session: Session, name: str, path: Path, operator: Operator) -> bool
     with paths.locked(path), LogWriter(path) as log:
         attendant.follow(log)
         complete = log.outcome == "complete"
+        alarms = [cause(event["code"], event["part"]) for event in log.events() if event["event"] == "alarm"]
     if attendant.trouble:
         raise refusal(
-            "the run has ended early, and changed nothing. {trouble} Take any load off with `soilrig jog`, "
-            "then begin it again",
-            "градуировка прервана, ничего не изменено. {trouble} Снимите нагрузку командой `soilrig jog` "
-            "и начните заново",
-            trouble=attendant.trouble,
+            "the run has ended early, and changed nothing: {why}. Take any load off with `soilrig jog`, clear an alarm "
+            "with `soilrig resume`, and begin again",
+            "градуировка прервана, ничего не изменено: {why}. Снимите нагрузку командой `soilrig jog`, аварию — "
+            "командой `soilrig resume`, и начните заново",
+            why=alarms[-1] if alarms else Text("the board restarted", "контроллер перезапустился"),
         )
     return complete

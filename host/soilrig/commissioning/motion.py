@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from soilrig import link
 from soilrig.commissioning.hookup import Hookup, Target, hooked_up
-from soilrig.commissioning.operator import refusal, shown
+from soilrig.commissioning.operator import cause, refusal, shown
 from soilrig.errors import SoilrigError
-from soilrig.link.words import alarm, part
+from soilrig.link.words import part
 from soilrig.readings import QUANTITIES
 from soilrig.store.columns import CORE_PER_HOST
 from soilrig.text import Text
@@ -74,11 +74,13 @@ def move(hookup: Hookup, axis: str, distance: float, speed: float, enough: Calla
             raise
         code, _, name = refused.detail.partition(" ")
         raise refusal(
-            "{rig}: {part} may not move that way. {alarm} Moving away from the cause is allowed",
-            "{rig}: {part} не может двигаться в эту сторону. {alarm} Отвести его назад можно",
+            "{rig}: the {part} may not move that way: {alarm}. Remove the cause or jog away from it; "
+            "`soilrig resume` then clears the alarm",
+            "{rig}: {part} не может двигаться в эту сторону: {alarm}. Устраните причину или отведите его назад; "
+            "затем аварию снимет `soilrig resume`",
             rig=hookup.name,
             part=part(axis),
-            alarm=alarm({"code": code, "part": name}),
+            alarm=cause(code, name),
         ) from None
     finally:
         with suppress(SoilrigError):  # the lease ends it anyway

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from soilrig.errors import SoilrigError
+from soilrig.link.words import ALARMS, part
 from soilrig.reports.numbers import amount
 from soilrig.results import Table
 from soilrig.running.evidence import SHOWN
@@ -61,3 +62,9 @@ def shown(signal: str, core: float, figures: int = 4) -> Text:
     """A value in the core's units, in those that people read."""
     per_unit, unit, _ = SHOWN[signal]
     return amount(float(f"{core / per_unit:.{figures}g}"), unit)
+
+
+def cause(code: str, name: object) -> Text:
+    """What an alarm means. Its usual remedy speaks of a test, and there is none."""
+    what = ALARMS[code][0] if code in ALARMS else code
+    return words("{what} ({code}: {part})", "{what} ({code}: {part})", what=what, code=code, part=part(name))

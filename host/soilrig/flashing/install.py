@@ -16,6 +16,7 @@ from soilrig.errors import SoilrigError
 from soilrig.flashing import image
 from soilrig.flashing.repl import Facts, Repl
 from soilrig.link import discovery
+from soilrig.link.connecting import SIM
 from soilrig.link.transport import SerialTransport
 from soilrig.link.words import part
 from soilrig.running.live import under_way
@@ -50,6 +51,10 @@ def flash(board: str | Path, rig: str | None, name: str | None = None, progress:
     """
     tell = progress or (lambda words, share: None)
     config = load_board(board, name)
+    if rig == SIM:
+        raise SoilrigError(
+            "sim: a simulated rig needs no flashing; give a board's port", "sim: имитатор не прошивают; укажите порт"
+        )
     chip = CHIPS[config["chip"]]
     tell(Text("Compiling", "Компиляция"), 0)
     files = image.build(chip.platform)
