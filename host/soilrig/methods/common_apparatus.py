@@ -118,7 +118,7 @@ def _look_up(table: Floats | None, load: Floats) -> Floats:
         return np.zeros(len(load))
     if len(table) == 1:
         table = np.vstack(([0.0, 0.0], table))
-    piece = np.clip(np.searchsorted(table[:, 0], load) - 1, 0, len(table) - 2)
+    piece = 0 if len(table) == 2 else np.clip(np.searchsorted(table[:, 0], load) - 1, 0, len(table) - 2)
     run, rise = np.diff(table, axis=0).T
     slope = np.divide(rise, run, out=np.zeros(len(run)), where=run != 0)
     response: Floats = table[piece, 1] + slope[piece] * (load - table[piece, 0])
