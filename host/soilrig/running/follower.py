@@ -9,7 +9,8 @@ from soilrig.link.lines import Record
 from soilrig.store.schema import EVENT
 from soilrig.store.writer import LogWriter
 
-REFOLLOW_S = 0.2
+# Each `follow` sends the board back to look for its place in flash, so it gets twice as long after each fruitless one.
+SHORTEST_WAIT_S, LONGEST_WAIT_S = 0.5, 600.0
 
 
 class Follower:
@@ -21,12 +22,13 @@ class Follower:
         self.ended = log.outcome is not None
         self._early: dict[int, Record] = {}  # those that came after a gap
         self._unsaid: list[dict[str, Any]] = []  # stored, but the link broke before they were returned
-        self._followed_at = 0.0
-        self._stored_at_check = -1
+        self._owed_since: float | None = None  # since when the next record has been awaited in vain
+        self._wait_s = SHORTEST_WAIT_S
 
     def attach(self, client: Client) -> None:
         """Begin on a new link, whose board has just said that it holds this test."""
         client.records.clear()
+        self._wait_s = SHORTEST_WAIT_S
         self._follow(client)
 
     def pump(self, client: Client) -> list[dict[str, Any]]:
@@ -46,23 +48,30 @@ class Follower:
             self.stored = batch[-1].seq
             self.ended |= any(event["event"] == "end" for event in events)
             self._unsaid += events
+            self._owed_since, self._wait_s = None, SHORTEST_WAIT_S
             client.acknowledge(self.stored, self._test)
-        if self._early and client.transport.now() - self._followed_at >= REFOLLOW_S:
-            self._follow(client)
+        if self._early:
+            self._chase(client)
         events, self._unsaid = self._unsaid, []
         return events
 
     def check(self, client: Client, status: dict[str, Any]) -> None:
         """Make up for a lost acknowledgement, for lost last records, and for a board that has restarted."""
-        stalled = self.stored == self._stored_at_check and not client.records
-        if status["last"] > self.stored and stalled:
-            self._follow(client)
-        elif status["acked"] < self.stored:
+        if status["acked"] < self.stored:
             client.acknowledge(self.stored, self._test)
-        self._stored_at_check = self.stored if status["last"] > self.stored else -1
+        if status["last"] > self.stored and not client.records:
+            self._chase(client)
+
+    def _chase(self, client: Client) -> None:
+        now = client.transport.now()
+        if self._owed_since is None:
+            self._owed_since = now
+        elif now - self._owed_since >= self._wait_s:
+            self._wait_s = min(2 * self._wait_s, LONGEST_WAIT_S)
+            self._follow(client)
 
     def _follow(self, client: Client) -> None:
         if self.stored:
             client.acknowledge(self.stored, self._test)
         client.command("follow", test=self._test, after=self.stored)
-        self._followed_at = client.transport.now()
+        self._owed_since = client.transport.now()

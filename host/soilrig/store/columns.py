@@ -1,6 +1,5 @@
 """A log's readings as columns in host units."""
 
-import io
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,8 @@ from soilrig.store.log import BATCH, Log
 CORE_PER_HOST = {"time": 1e3, "force": 1e3, "length": 1e6, "stress": 1e3, "volume": 1e6, "temperature": 1e3}
 
 # SQLite joins a batch into CSV and numpy parses it, so no Python object is made for a row.
-_BATCH_AS_CSV = """SELECT group_concat(seq || ',' || t || ',' || substr(body, 3), char(10))
+# Joining each column by itself takes half the time of joining the rows.
+_BATCH_AS_CSV = """SELECT group_concat(seq), group_concat(t), group_concat(substr(body, 3), char(10))
     FROM entries WHERE n BETWEEN ? AND ? AND kind = 'R'"""
 
 
@@ -26,9 +26,9 @@ def read_log(path: str | Path, after: int = 0) -> Readings:
     """
     with Log(path) as log:
         documents = log.documents
-        # The end is fixed before the events are read, so that every reading taken has its stage among them.
+        # The log may grow meanwhile, so readings and events are both taken up to one place.
         ((last,),) = log.query("SELECT max(n) FROM entries")
-        events = log.events()
+        events = log.events(last)
         try:
             channels = _channels(log, events)
             columns = _columns(log, channels, after, last)
@@ -55,29 +55,32 @@ def _channels(log: Log, events: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _counts(text: str) -> Floats:
-    """Rows of seq, t and counts. Integers parse faster, and only a faulty sensor leaves a cell empty."""
+    """Rows of counts. Integers parse faster, and only a faulty sensor leaves a cell empty."""
     try:
-        return np.loadtxt(io.StringIO(text), np.int64, delimiter=",", comments=None, ndmin=2).astype(np.float64)
+        return np.loadtxt(text.split("\n"), np.int64, delimiter=",", comments=None, ndmin=2).astype(np.float64)
     except ValueError:
-        filled = (text + "\n").replace(",,", ",nan,").replace(",,", ",nan,").replace(",\n", ",nan\n")
-        return np.loadtxt(io.StringIO(filled), delimiter=",", comments=None, ndmin=2)
+        filled = f"\n{text}\n".replace("\n,", "\nnan,").replace(",,", ",nan,").replace(",,", ",nan,")
+        return np.loadtxt(filled.replace(",\n", ",nan\n").split("\n"), delimiter=",", comments=None, ndmin=2)
 
 
 def _columns(log: Log, channels: list[dict[str, Any]], after: int, last: int) -> dict[str, Floats]:
-    sensors = [(i, channel) for i, channel in enumerate(channels, 2) if channel["name"] in QUANTITIES]
+    sensors = [(i, channel) for i, channel in enumerate(channels) if channel["name"] in QUANTITIES]
     parts: dict[str, list[Floats]] = {name: [] for name in ("time", "seq", *(c["name"] for _, c in sensors))}
-    first = 0
+    # An entry's number is above its record's, unless the log was recovered with a gap.
+    first = 0 if any(note["note"] == "recovered" for note in log.notes()) else after
     while first <= last:
-        ((text,),) = log.query(_BATCH_AS_CSV, first, min(first + BATCH - 1, last)) if first + BATCH > after else [[""]]
+        ((seqs, times, text),) = log.query(_BATCH_AS_CSV, first, min(first + BATCH - 1, last))
         ((first,),) = log.query("SELECT coalesce(min(n), ?) FROM entries WHERE n >= ?", last + 1, first + BATCH)
         if not text:
             continue
         table = _counts(text)
-        if table.shape[1] != len(channels) + 2:
+        seq, t = (np.loadtxt([cells], np.int64, delimiter=",", ndmin=1).astype(np.float64) for cells in (seqs, times))
+        if table.shape != (len(seq), len(channels)) or len(t) != len(seq):
             raise ValueError("the readings do not match the channels")
-        table = table[table[:, 0] > after] if after else table
-        parts["seq"].append(table[:, 0].copy())
-        parts["time"].append(table[:, 1] / CORE_PER_HOST["time"])
+        if after:
+            table, t, seq = table[seq > after], t[seq > after], seq[seq > after]
+        parts["seq"].append(seq)
+        parts["time"].append(t / CORE_PER_HOST["time"])
         for i, channel in sensors:
             core = np.floor((table[:, i] - channel["zero"]) * channel["gain"][0] / channel["gain"][1])
             parts[channel["name"]].append(core / CORE_PER_HOST.get(QUANTITIES[channel["name"]], 1e6))

@@ -12,6 +12,7 @@ from soilrig.store.schema import DOCUMENT, EVENT, NOTE, Entry
 
 DOCUMENTS = ("test", "sheet", "plan", "programme", "rig", "calibration")
 TEST_KEYS = ("id", "specimen", "rig", "identity", "started", "simulated")
+LAST = 2**63 - 1
 BATCH = 20_000  # entries in one query: a writer waits while a query runs
 
 
@@ -37,9 +38,10 @@ class Log:
         except sqlite3.Error as error:
             raise schema.unreadable(self.path, error) from None
 
-    def _objects(self, kind: str, word: str) -> list[dict[str, Any]]:
+    def _objects(self, kind: str, word: str, through: int = LAST) -> list[dict[str, Any]]:
         found = []
-        for n, seq, t, body in self.query("SELECT n, seq, t, body FROM entries WHERE kind <> 'R' AND kind = ?", kind):
+        sql = "SELECT n, seq, t, body FROM entries WHERE kind <> 'R' AND kind = ? AND n <= ? ORDER BY n"
+        for n, seq, t, body in self.query(sql, kind, through):
             try:
                 item = json.loads(body)
                 if not isinstance(item[word], str):
@@ -64,9 +66,9 @@ class Log:
         test: dict[str, Any] = self.documents["test"]
         return test
 
-    def events(self) -> list[dict[str, Any]]:
-        """The board's events, each with its "seq" and "t"."""
-        return self._objects(EVENT, "event")
+    def events(self, through: int = LAST) -> list[dict[str, Any]]:
+        """The board's events up to that entry, each with its "seq" and "t"."""
+        return self._objects(EVENT, "event", through)
 
     def notes(self) -> list[dict[str, Any]]:
         """What the host noted, each with the time of its own clock."""
@@ -79,7 +81,7 @@ class Log:
 
     @property
     def outcome(self) -> str | None:
-        """ "complete" or "stopped"; None until the test's last record is here."""
+        """Either "complete" or "stopped"; None until the test's last record is here."""
         return next((str(event.get("outcome")) for event in self.events() if event["event"] == "end"), None)
 
     def entries(self) -> Iterator[Entry]:
