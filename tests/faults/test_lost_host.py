@@ -145,7 +145,7 @@ def test_a_full_flash_holds_the_test_until_a_host_has_emptied_it(tmp_path):
 
 
 def test_a_board_that_is_slow_to_find_its_place_is_given_the_time(tmp_path):
-    """The next record lies deep in a segment, and with the test over, each read of the link is one tick of the board."""
+    """The next record lies deep in a segment, and with the test over, each read is one tick of the board."""
     lab = Lab.of(tmp_path, [wait(300)])
     lab.at("wait", 250, lambda: setattr(lab.cable, "kill", "read"))
     lab.go_until_killed()

@@ -92,7 +92,7 @@ def test_an_interrupted_run_on_sim_begins_that_specimen_again(tmp_path):
 def test_an_alarm_on_sim_ends_the_run_with_its_cause(tmp_path):
     stage = wait(3000, axes={"cell": hold("cell_pressure", 100_000)})
     programme = write_programme(tmp_path, [stage], limits={"cell_pressure": [None, 50_000]})
-    with pytest.raises(SoilrigError, match=r"Alarm limit.*cell pressure"):
+    with pytest.raises(SoilrigError, match=r"alarm limit cell_pressure.*--again"):
         run(write_sheet(tmp_path), "sim", programme=programme)
 
 

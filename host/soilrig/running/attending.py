@@ -47,7 +47,7 @@ class Attendant:
         self._session, self._operator, self._alone = session, operator, alone
         self._live = Live(session.name)
         self._looked_at, self._reads = 0.0, 0
-        self.trouble: Text | None = None  # the alarm that ended a test
+        self.gave_up = False
 
     def ask(self, specimen_id: str, question: Text) -> None:
         """Wait, between tests, until the operator confirms."""
@@ -127,7 +127,7 @@ class Attendant:
     def _operate(self, status: dict[str, Any]) -> None:
         with suppress(Refusal):  # the rig has moved on since the look
             if self._alone and status["state"] in ("alarm", "waiting"):
-                self.trouble = self._live.alarm or self._live.state_words
+                self.gave_up = True
                 self._session.command("stop", now=True)
             elif self._operator.yes and status.get("prompt") and status["state"] == "running":
                 self._session.command("answer", prompt=status["prompt"])

@@ -48,6 +48,16 @@ def started(plan: Plan, rig: str, path: Path, simulated: bool) -> Text:
     )
 
 
+def gave_up(log: LogWriter) -> SoilrigError:
+    """A test on `--rig sim` could not go on."""
+    last = [event for event in log.events() if event["event"] in ("alarm", "reset")][-1]
+    cause = " ".join(str(last[key]) for key in ("event", "code", "part", "cause", "detail") if last.get(key))
+    return SoilrigError(
+        f"{log.path}: the simulated test could not go on ({cause}); correct the sheet, and run it with --again",
+        f"{log.path}: имитация прервана ({cause}); исправьте задание и запустите его с --again",
+    )
+
+
 def start(client: Commands, log: LogWriter, programme: bytes) -> None:
     """The log exists first, so that a host that dies at any point finds the test again. A refused test leaves none."""
     test = log.test["id"]

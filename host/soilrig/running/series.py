@@ -225,12 +225,8 @@ class Run:
             raise
         result = str(log.outcome)
         self.outcomes.append(Outcome(specimen_id, log.path, result))
-        if attendant.trouble:
-            raise SoilrigError(
-                f"{log.path}: the simulated test was ended by this, so correct the sheet and add --again. "
-                f"{attendant.trouble.en}",
-                f"{log.path}: имитация прервана; исправьте задание и добавьте --again. {attendant.trouble.ru}",
-            )
+        if attendant.gave_up:
+            raise beginning.gave_up(log)
         words = ("complete.", "испытание завершено.") if result == "complete" else ("stopped.", "остановлено.")
         self._tell(about(specimen_id, *words))
         return result
