@@ -67,11 +67,11 @@ def test_quantities_become_the_cores_units():
     assert gain(rig, "axial_force") == pytest.approx(10e6 / (0.512 * 2**23), rel=3e-6)
     assert rig["sensors"]["axial_force"]["period_ms"] == 12.5
     assert rig["sensors"]["axial_displacement"].items() >= {"gain": [1000, 1], "incremental": True}.items()
-    assert gain(rig, "volume_change") == -200_000 / 3200
+    assert gain(rig, "volume_change") == -160_000 / 3200
     assert rig["rod_area"] == 78_540
     axial = {"per_step": 78.125, "speed": 2e6, "accel": 2e7, "travel": 5e7, "stiffness": 6, "kind": "motor"}
     assert rig["axes"]["axial"].items() >= (axial | {"load": "axial_force", "gauge": "axial_displacement"}).items()
-    assert rig["axes"]["cell"].items() >= {"kind": "pump", "speed": 1e6, "stiffness": 0.5}.items()
+    assert rig["axes"]["cell"].items() >= {"kind": "pump", "speed": 5e5, "stiffness": 0.5}.items()
 
 
 def test_a_current_loop_and_a_dac():

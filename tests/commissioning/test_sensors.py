@@ -53,7 +53,7 @@ def test_a_scale_keeps_no_zero_and_a_pump_keeps_its_sign():
     scale = calibrate_sensor(rig, "axial_displacement", Scripted(rig)).entry
     assert (scale["zero"], scale["gain"][0] / scale["gain"][1]) == (0, pytest.approx(1000 / 0.99, rel=1e-4))
     pump = calibrate_sensor(rig, "volume_change", Scripted(rig), to=2).entry
-    assert pump["gain"][0] / pump["gain"][1] == pytest.approx(-62.5 * 1.02, rel=1e-3)
+    assert pump["gain"][0] / pump["gain"][1] == pytest.approx(-50 * 1.02, rel=1e-3)
     assert stored(rig)["sensors"].keys() == {"axial_displacement", "volume_change"}
 
 

@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 from pydantic import BaseModel, Field, ValidationError, create_model
 
@@ -52,13 +52,13 @@ _NAME_RULE = Text(
 
 
 class Board(Section):
-    version: int
+    version: Annotated[int, Field(ge=1)]
     name: str
     chip: Literal["rp2040", "esp32"]
     methods: list[Literal["triaxial", "simple-shear", "frozen-uniaxial", "bulk-shear"]] = Field(default_factory=list)
     tick: Delay = 20
     led: bool = True
-    rod_diameter: Size | None = None
+    rod_diameter: Annotated[Size, Field(lt=500)] | None = None
     sensors: Tables
     axes: Tables = Field(default_factory=dict)
     valves: Tables = Field(default_factory=dict)

@@ -6,7 +6,7 @@ Quantities are held in the core's units (docs/programmes.md).
 from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictInt, ValidationInfo, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, ValidationInfo, model_validator
 
 from soilrig import units
 from soilrig.sheet.fields import Invalid, Section
@@ -22,7 +22,13 @@ RESTLESS_COUNTS = 2  # with this much noise, counts that stand still mean a stuc
 
 
 def _core(text: object, dimension: str) -> float:
-    return units.parse(text, dimension) * CORE_PER_HOST[dimension]
+    return _plausible(units.parse(text, dimension) * CORE_PER_HOST[dimension])
+
+
+def _plausible(value: float) -> float:
+    if value and not 1e-4 < abs(value) < 1e12:
+        raise Invalid("no rig has such a figure; check it and its unit", "неправдоподобное значение; проверьте единицы")
+    return value
 
 
 def _quotient(text: object, over: str, under: str, example: str) -> float:
@@ -30,7 +36,7 @@ def _quotient(text: object, over: str, under: str, example: str) -> float:
     amount, slash, unit = text.rpartition("/") if isinstance(text, str) else ("", "", "")
     if not slash:
         raise Invalid(f'write one unit over another, as in "{example}"', f'запишите отношение единиц: "{example}"')
-    return _core(amount, over) / _core(f"1 {unit}", under)
+    return _core(amount, over) / (units.factor(unit, under) * CORE_PER_HOST[under])
 
 
 def _own(text: object, info: ValidationInfo) -> float:
@@ -50,10 +56,11 @@ def _stiffness(text: object, info: ValidationInfo) -> float:
 Amount = Annotated[float, BeforeValidator(_own)]
 Extent = Annotated[float, Field(gt=0), BeforeValidator(_own)]
 Slack = Annotated[float, Field(ge=0), BeforeValidator(_own)]
-Pace = Annotated[float, Field(gt=0), BeforeValidator(_per_second)]
+Pace = Annotated[float, Field(ge=100), BeforeValidator(_per_second)]
 Stiffness = Annotated[float, Field(gt=0), BeforeValidator(_stiffness)]
-Delay = Annotated[float, Field(gt=0), BeforeValidator(lambda text: _core(text, "time"))]
-Positive = Annotated[float, Field(gt=0)]
+Delay = Annotated[float, Field(ge=1, le=60_000), BeforeValidator(lambda text: _core(text, "time"))]
+Positive = Annotated[float, Field(gt=0), AfterValidator(_plausible)]
+Millivolts = Annotated[float, Field(ge=-6144, le=6144)]
 Pin = StrictInt
 
 
@@ -160,8 +167,8 @@ class OnAds1115(Sensor):
 
 class Ads1115(OnAds1115):
     span: tuple[Amount, Amount]
-    span_mv: tuple[float, float]
-    live_mv: tuple[float, float] | None = None
+    span_mv: tuple[Millivolts, Millivolts]
+    live_mv: tuple[Millivolts, Millivolts] | None = None
 
     @model_validator(mode="after")
     def _spans(self) -> Self:
@@ -282,7 +289,7 @@ class Stepper(Axis):
     enable_level: Literal[0, 1] = 0
     reverse: bool = False
     per_turn: Extent
-    steps_per_turn: Annotated[int, Field(gt=0)]
+    steps_per_turn: Annotated[int, Field(gt=0, le=10**8)]
     travel: Extent
     backlash: Slack = 0.0
     stiffness: Stiffness
