@@ -73,10 +73,13 @@ class Held(Mode):
         if isinstance(loop, Track):
             loop.update(error, value, signals.values, self.waited_ms, tick_ms)
         else:
+            path = signals.values[self._mode["signal"]] - value
+            target += path
             if self._stress:
                 area_mm2 = (signals.area if self.axis == "axial" else signals.first_area) // 1000
                 error, target = scale(error, area_mm2, 1000), scale(target, area_mm2, 1000)
-            loop.update(error, target, signals.values, self.waited_ms, tick_ms)
+                path = scale(path, area_mm2, 1000)
+            loop.update(error, target, path, signals.values, self.waited_ms, tick_ms)
         self.speed, self.settled = loop.speed, loop.settled
 
 
@@ -88,19 +91,25 @@ class Pumped(Held):
 
     def __init__(self, drive: Drive, judge: Judge, stage_t: int, speeds: "dict[str, float]") -> None:
         super().__init__("cell", drive, judge, stage_t)
+        self.sensor = judge.signals.names.index(drive.motor)  # it keeps step with the others on every tick
+        self._pressure: int | None = None
+        self._unseen_ms = 0
         self._speeds = speeds
         self._rod_mm2: int = judge.programme.head["specimen"].get("rod_area", 0) // 1000
         self._drained = "back" in speeds and judge.valves.get("drain", False)
 
     def update(self, stage_t: int, tick_ms: int) -> None:
         values, speeds = self._signals.values, self._speeds
-        self._drive.helped = scale(values.get("axial_motor", 0), self._rod_mm2, 1000)
-        helping = speeds.get("axial", 0) * self._rod_mm2 / 1000
+        self._unseen_ms += self.waited_ms
+        if values["cell_pressure"] != self._pressure or self._unseen_ms > 2 * self._loop.period_ms:
+            self._pressure, self.waited_ms, self._unseen_ms = values["cell_pressure"], self._unseen_ms, 0
+            self._drive.helped = scale(values.get("axial_motor", 0), self._rod_mm2, 1000)
+            if self._drained:
+                self._drive.helped += values["back_motor"]
+            super().update(stage_t, tick_ms)
+        self.speed = self._loop.speed - speeds.get("axial", 0) * self._rod_mm2 / 1000
         if self._drained:
-            self._drive.helped += values["back_motor"]
-            helping += speeds["back"]
-        super().update(stage_t, tick_ms)
-        self.speed -= helping
+            self.speed -= speeds["back"]
 
 
 def make(axis: str, drive: Drive, judge: Judge, stage_t: int, speeds: "dict[str, float]") -> Mode:

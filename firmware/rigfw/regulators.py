@@ -44,6 +44,7 @@ class Drive:
         self.stiffest = 1 / self.config["stiffness"]  # travel per unit of load
         self.yielding = self.elastic = self.stiffest
         self.fluid = name in ("cell", "back")
+        self.touched = self.fluid
         self.ratio = 1.0  # the axis's travel over the specimen's
         self._backlash = int(self.config.get("backlash", 0))
         self.engaged: int | None = None
@@ -76,9 +77,9 @@ class Loop:
         self.settled = True
         self.most = min(most_speed, drive.config["speed"])
         config = drive.sensors[sensor]
-        self._period_ms: float = config.get("period_ms", 0)
+        self.period_ms: float = config.get("period_ms", 0)
         # A value waits half a conversion to be read, and one more in the median. An HX711's filter adds two.
-        self._age_s = self._period_ms * (3.5 if config.get("analog") else 2) / 1000
+        self._age_s = self.period_ms * (3.5 if config.get("analog") else 2) / 1000
         self._lag_s: float = drive.config.get("lag_ms", 0) / 1000
         self._noise: float = max(config.get("noise", 0), abs(config["gain"][0]) / config["gain"][1] / 2)
         self._drift = self._sensed_speed = 0.0
@@ -89,7 +90,7 @@ class Loop:
     def _pace(self, tick_ms: int) -> None:
         if tick_ms != self._tick_ms:
             self._tick_ms = tick_ms
-            self._tau_s = DAMPING * (self._age_s + self._lag_s) + max(tick_ms, self._period_ms) / 500
+            self._tau_s = DAMPING * (self._age_s + self._lag_s) + max(tick_ms, self.period_ms) / 500
 
     def _sensed_position(self, values: "dict[str, int]", dt_ms: int) -> int:
         """Where the axis was when the sensor saw what it now reports."""
@@ -116,16 +117,19 @@ class Hold(Loop):
         self._chord_s = 0.0
         self._mean_speed = self._mean_gain = self._weight = 0.0
         self._idle = self._side = 0
-        self._swing_s = 0.0
+        self._swing_s = self._path_rate = 0.0
+        self._path: int | None = None
         self._softest: float = SOFTEST * drive.stiffest
 
-    def update(self, error: int, target: int, values: "dict[str, int]", dt_ms: int, tick_ms: int) -> None:
-        """`error` and `target` are in the load sensor's units."""
+    def update(self, error: int, target: int, path: int, values: "dict[str, int]", dt_ms: int, tick_ms: int) -> None:
+        """All in the load sensor's units. `path` is the part of the target that follows another signal."""
         self._pace(tick_ms)
-        drive = self.drive
-        self._learn(error, self._sensed_position(values, dt_ms), values[self.sensor], dt_ms / 1000)
+        drive, load = self.drive, target - error
+        if path or self._path:
+            error -= self._follow(path, dt_ms / 1000)
+        self._learn(error, self._sensed_position(values, dt_ms), load, dt_ms / 1000)
         self.settled = abs(error) <= max(self._quiet / 2, abs(target) >> 10)
-        wanted = error / self._tau_s
+        wanted = error / self._tau_s + self._path_rate
         speed = self._drift + drive.elastic * wanted
         if drive.virgin():  # soil yields when it is pushed on, and is stiff when it is released and reloaded
             pushing = self._drift + drive.yielding * wanted
@@ -133,6 +137,13 @@ class Hold(Loop):
         if not self.settled and drive.slack(values[drive.motor], speed):
             speed *= HURRY
         self.speed = clamp(speed, self.most)
+
+    def _follow(self, path: int, dt_s: float) -> int:
+        """Measure how fast the target moves, and return how far it has moved since the sensor saw what it reports."""
+        if self._path is not None:
+            self._path_rate += (path - self._path - self._path_rate * dt_s) / (self._tau_s / 4 + dt_s)
+        self._path = path
+        return int(self._path_rate * self._age_s)
 
     def _learn(self, error: int, position: int, load: int, dt_s: float) -> None:
         if self._from is None:
@@ -144,13 +155,17 @@ class Hold(Loop):
             return
         moved, gained = position - self._from[0], load - self._from[1]
         self._from, self._chord_s = (position, load), 0.0
+        if not drive.touched:
+            # Before contact nothing can be learnt, and a gap taken for soft soil would end in a blow.
+            drive.touched = abs(load) > 2 * self._quiet
+            return
         self._calm(error, chord_s)
         share = 1 / (DRIFT_TAUS * tau_s + chord_s)
         travel, change = moved - self._mean_speed * chord_s, gained - self._mean_gain * chord_s
         self._mean_speed += travel * share
         self._mean_gain += change * share
         # A sensor's age is not known to better than a conversion, and a specimen must not seem softer for that.
-        travel -= clamp(travel, abs(self._sensed_speed) * self._period_ms / 1000)
+        travel -= clamp(travel, abs(self._sensed_speed) * self.period_ms / 1000)
         if moved > 0 and drive.virgin():
             give = drive.yielding = self._revise(drive.yielding, travel, change)
             drive.elastic = min(give, drive.elastic)

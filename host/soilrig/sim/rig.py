@@ -16,7 +16,7 @@ from soilrig.sim.plant import Bench, Plant
 FIRST_TICKS = TICKS_MASK - 20_000  # every run crosses the clock's wrap
 WATCHDOG_MS = 3000
 BOOT_MS = 1500
-TRAVEL_PER_TICK_NM = 4000
+TRAVEL_PER_TICK_NM = 4000  # a quarter of it where one screw's travel is another's disturbance
 SETTLING_TICKS = 40  # a stretched tick is at most this part of the time since something happened
 READ_SLICE_S = 0.02
 MOST_BEHIND_S = 1.0
@@ -210,7 +210,9 @@ class SimRig:
             longest = min(longest, self._tick_ms // 2)
         for motor in self._screws:
             if motor.rate:
-                longest = min(longest, int(1000 * TRAVEL_PER_TICK_NM / abs(motor.rate * motor.per_step)))
+                longest = min(
+                    longest, int(1000 * TRAVEL_PER_TICK_NM / len(self._screws) ** 2 / abs(motor.rate * motor.per_step))
+                )
         return max(shortest, longest - longest % shortest)
 
     def _waits_for_host(self) -> bool:

@@ -46,10 +46,7 @@ def bench(sheet: Sheet) -> Bench:
         filling = Filling(powder, Random(f"{sheet.sim.seed} {name}"), name in sheet.sim.spoiled)
         return ShearCell(filling, sheet.tare_n or 1.0, carriage_n)
 
-    # An axis holds a small load on a dilating powder only at a short tick, but a day's rest needs a long one.
-    rests = sheet.procedure.rests and sheet.procedure.rest_place == "on-rig"
-    brisk = "axial" in axes and not rests and not any(specimen.rest for specimen in sheet.specimen)
-    return Bench(RigInfo(config, calibration), mount, longest_tick_ms=40 if brisk else 10_000)
+    return Bench(RigInfo(config, calibration), mount, longest_tick_ms=10_000)
 
 
 class ShearCell:

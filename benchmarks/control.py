@@ -1,0 +1,76 @@
+"""The regulators and the whole triaxial chain, against the simulated rig's true state."""
+
+import tempfile
+from pathlib import Path
+
+import soilrig
+from benchmarks.figure import Figure
+from tests.firmware import measures
+
+MODULI_MPA = (1, 30, 100, 1000)
+RATES_MM_PER_MIN = (0.005, 0.05, 0.5, 1.5, 5)
+# scheme, [sample], φ, c, E
+SERIES = (
+    ("CD", 'soil = "sand", sand_size = "fine", sand_density = "medium"', 32, 4, 30),
+    ("CD", 'soil = "sand", sand_size = "coarse", sand_density = "dense"', 41, 0, 120),
+    ("CU", 'soil = "loam", plasticity_index = 0.1, liquidity_index = 0.4', 22, 20, 15),
+    ("CD", 'soil = "clay", plasticity_index = 0.25, liquidity_index = 0.6', 15, 30, 6),
+)
+
+
+def _share(what: str, value: float, most: float) -> Figure:
+    return Figure(what, f"{100 * value:.2f} %", f"{100 * most:g} %", value <= most, "simulator")
+
+
+def _rates() -> list[Figure]:
+    errors = {(e, rate): measures.rate_errors(e, rate) for e in MODULI_MPA for rate in RATES_MM_PER_MIN}
+    figures = [_share("mean rate, 0.005 to 5 mm/min, 1 MPa to 1 GPa", max(e.mean for e in errors.values()), 0.001)]
+    for moduli in (MODULI_MPA[:2], *((e,) for e in MODULI_MPA[2:])):
+        for rates, words in ((RATES_MM_PER_MIN[:-1], "up to 1.5"), (RATES_MM_PER_MIN[-1:], "5")):
+            group = [errors[e, rate] for e in moduli for rate in rates]
+            what = f"rate over any 0.2 mm, E = {' and '.join(map(str, moduli))} MPa, {words} mm/min"
+            figures.append(_share(what, max(e.local for e in group), 0.01))
+            if not figures[-1].holds:
+                figures.append(_share("… leaving out the first 0.02 mm", max(e.bedded for e in group), 0.01))
+    return figures
+
+
+def _holds() -> list[Figure]:
+    stress = [measures.stress_errors(e, hold_s=60) for e in (5, *MODULI_MPA)]
+    stress += [measures.stress_errors(e, "loam", hold_s=1800) for e in MODULI_MPA]
+    pressure = [measures.pressure_errors(e, kind) for e in MODULI_MPA for kind in ("sand", "loam")]
+    figures = []
+    for name, errors in (("held stress", stress), ("held cell pressure", pressure)):
+        worst = max(error.held for error in errors)
+        what = f"{name}, 1 MPa to 1 GPa: worst error as a share of 0.5 % or 0.3 kPa"
+        figures.append(Figure(what, f"{worst:.2f}", "1", worst <= 1, "simulator"))
+        figures.append(_share(f"{name}: overshoot", max(error.overshoot for error in errors), 0.02))
+    return figures
+
+
+def _recovered() -> list[Figure]:
+    phis, cs, moduli = [], [], []
+    for scheme, sample, phi, c, e in SERIES:
+        specimens = ", ".join(f'{{ id = "{n}", diameter = "38 mm", height = "76 mm" }}' for n in (1, 2, 3))
+        with tempfile.TemporaryDirectory() as folder:
+            sheet = Path(folder, "sheet.toml")
+            sheet.write_text(
+                f'method = "triaxial"\nscheme = "{scheme}"\nsample = {{ id = "S", {sample} }}\n'
+                f'sim = {{ phi = "{phi} deg", c = "{c} kPa", E = "{e} MPa" }}\nspecimen = [{specimens}]\n',
+                "utf-8",
+            )
+            soilrig.run(sheet, "sim")
+            values = soilrig.process(sheet).values
+        phis.append(abs(values["phi_deg"] - phi))
+        cs.append(abs(values["c_kPa"] - c))
+        true = e * 1.5 / 1.3 if scheme == "CU" else e  # undrained, the modulus is 3G
+        moduli += [abs(specimen["E_MPa"] / true - 1) for specimen in values["specimens"] if specimen.get("E_MPa")]
+    return [
+        Figure("φ recovered, worst of four series", f"{max(phis):.2f}°", "0.3°", max(phis) <= 0.3, "simulator"),
+        Figure("c recovered", f"{max(cs):.2f} kPa", "1 kPa", max(cs) <= 1, "simulator"),
+        _share(f"E recovered, worst of {len(moduli)} specimens", max(moduli), 0.03),
+    ]
+
+
+def measure() -> list[Figure]:
+    return _rates() + _holds() + _recovered()
