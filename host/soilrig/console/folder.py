@@ -1,0 +1,143 @@
+"""The lab folder. Every path that a page or a sheet gives passes through here."""
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from soilrig.errors import SoilrigError
+from soilrig.export.files import replacing, safe_names
+from soilrig.readers.decoding import read_text
+from soilrig.reports import lab
+from soilrig.sheet import create, messages
+from soilrig.sheet.base import Sheet
+from soilrig.sheet.load import LARGEST_SHEET_MB, parse_sheet, parse_toml
+from soilrig.store import logs_of
+from soilrig.store.paths import SUFFIX as LOG_SUFFIX
+from soilrig.text import Text
+
+SUFFIX = ".toml"
+# What these keys and tables hold is never opened. Any other text is taken for a file's name, so that a method's new
+# key is confined from its first day.
+PROSE = frozenset(("sample", "protocol", "columns", "rows", "files", "wall", "id", "name", "note", "worksheet"))
+OUTSIDE = Text(
+    "this is outside the lab folder, and the console opens nothing there; copy the file into the folder",
+    "это за пределами папки лаборатории, пульт там ничего не открывает; скопируйте файл в эту папку",
+)
+
+
+class LabFolder:
+    def __init__(self, root: Path) -> None:
+        self.root = root.resolve()
+
+    def holds(self, path: Path) -> bool:
+        """The path is judged as written first, since merely resolving a network path reaches out to its host."""
+        try:
+            return Path(os.path.abspath(path)).is_relative_to(self.root) and path.resolve().is_relative_to(self.root)
+        except (OSError, ValueError, RuntimeError):
+            return False
+
+    def name_of(self, path: Path) -> str:
+        return path.relative_to(self.root).as_posix()
+
+    def sheet_path(self, name: str) -> Path:
+        """The sheet that a page names."""
+        path = Path(os.path.abspath(self.root / name.replace("\0", "")))
+        if not self.holds(path):
+            raise SoilrigError(f"{name}: {OUTSIDE.en}", f"{name}: {OUTSIDE.ru}")
+        if path.suffix.lower() != SUFFIX or not os.path.isfile(path):
+            raise SoilrigError(
+                f"{name}: there is no such sheet; choose one from the list of tests",
+                f"{name}: такого задания нет; выберите его в списке испытаний",
+            )
+        return path
+
+    def files(self, suffix: str) -> list[Path]:
+        """Those in the folder and below it that are not hidden, the newest first."""
+        found = []
+        for folder, below, names in os.walk(self.root):
+            below[:] = [name for name in below if not name.startswith(".")]
+            for path in (Path(folder, name) for name in names if name.lower().endswith(suffix) and name[0] != "."):
+                with suppress(OSError):
+                    if self.holds(path):
+                        found.append((path.stat().st_mtime, path))
+        return [path for _, path in sorted(found, reverse=True)]
+
+    def logs(self, first: Path | None = None) -> Iterator[Path]:
+        """`first` is a likely one, which may spare the search."""
+        if first and first.is_absolute() and self.holds(first):
+            yield first
+        yield from self.files(LOG_SUFFIX)
+
+    def read(self, name: str) -> str:
+        return read_text(self.sheet_path(name), LARGEST_SHEET_MB)
+
+    def load(self, name: str) -> Sheet:
+        return self.parse(self.read(name), self.sheet_path(name))
+
+    def parse(self, source: str, path: Path, seen: frozenset[Path] = frozenset()) -> Sheet:
+        """As `parse_sheet`, but refused if it, or a sheet that it names, would have a file outside the folder read."""
+        for place, name in _texts(parse_toml(source, path), ()):
+            named = path.parent / name.replace("\\", "/")
+            if PureWindowsPath(name).drive or not (self.holds(named) and self.holds(path.parent / name)):
+                raise messages.refusal(path, source, place, OUTSIDE, name)
+            if named.resolve() not in seen and (other := _sheet_source(named)):
+                self.parse(other, named, seen | {named.resolve()})
+        sheet = parse_sheet(source, path)
+        for log in logs_of(sheet):
+            self._need(log)
+        return sheet
+
+    def save(self, name: str, source: str, before: str) -> Sheet:
+        """Replace a sheet with a sound one, unless it has changed since it was read as `before`."""
+        path = self.sheet_path(name)
+        sheet = self.parse(source, path)
+        if self.read(name) != before:
+            raise SoilrigError(
+                f"{name}: it was changed elsewhere after this page was opened; reload the page and repeat your changes",
+                f"{name}: задание изменили, пока была открыта эта страница; обновите её и повторите свои правки",
+            )
+        if source != before:
+            with replacing(path) as scratch:
+                scratch.write_text(source, "utf-8")
+        return sheet
+
+    def create(self, title: str, source: str) -> str:
+        """Write a new sheet, and give its name."""
+        (stem,) = safe_names([title.strip().removesuffix(SUFFIX)])
+        path = self.root / f"{stem}{SUFFIX}"
+        if not title.strip():
+            raise SoilrigError("Give the sheet a name.", "Введите название задания.")
+        if os.path.lexists(path) or path.name.lower() == lab.FILE:
+            raise SoilrigError(
+                f"{path.name}: this name is taken; give another", f"{path.name}: это имя занято; введите другое"
+            )
+        create.write([create.NewSheet(path, source)])
+        return path.name
+
+    def letterhead(self) -> lab.Lab:
+        for name in (lab.FILE, lab.LOGO):
+            self._need(self.root / name)
+        return lab.load_lab(self.root)
+
+    def _need(self, path: Path) -> None:
+        if not self.holds(path):
+            raise SoilrigError(f"{path}: {OUTSIDE.en}", f"{path}: {OUTSIDE.ru}")
+
+
+def _texts(value: Any, place: messages.Place) -> Iterator[tuple[messages.Place, str]]:
+    if isinstance(value, str):
+        yield place, value
+    elif isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            if key not in PROSE:
+                yield from _texts(item, (*place, key))
+
+
+def _sheet_source(path: Path) -> str | None:
+    """The loader takes a file of almost any name for a sheet, so this goes by what is in it."""
+    with suppress(SoilrigError, OSError):
+        if os.path.isfile(path) and "method" in parse_toml(source := read_text(path, LARGEST_SHEET_MB), path):
+            return source
+    return None

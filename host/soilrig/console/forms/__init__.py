@@ -1,0 +1,1 @@
+"""A form for any method's sheet, worked out from its model."""

@@ -1,0 +1,146 @@
+"""A sheet being edited. Only what has changed is written back, so comments, order and spelling stay."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import AoT, Array, InlineTable, Item
+
+from soilrig.errors import SoilrigError
+from soilrig.sheet.messages import Place
+
+
+class Entry(dict[str, Any]):
+    """A table in a list. It knows where it stood, so that its comments follow it when one before it is removed."""
+
+    origin: int | None = None
+
+
+class Draft:
+    """`data` is the sheet as plain values, in which None is a field left blank."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        try:
+            self.data: dict[str, Any] = _tracked(tomlkit.parse(source).unwrap())
+        except TOMLKitError as error:
+            raise SoilrigError(
+                f"The form needs strict TOML ({error}); correct the sheet's text.",
+                f"Для формы нужен строгий формат TOML ({error}); исправьте текст задания.",
+            ) from None
+
+    def get(self, place: Place) -> Any:
+        found: Any = self.data
+        for step in place:
+            if isinstance(step, int):
+                found = found[step] if isinstance(found, list) and step < len(found) else None
+            else:
+                found = found.get(step) if isinstance(found, dict) else None
+        return found
+
+    def put(self, place: Place, value: Any) -> None:
+        """Tables and lists on the way are made as needed."""
+        step = place[-1]
+        holder: Any = self.get(place[:-1])
+        if not isinstance(holder, list if isinstance(step, int) else dict):
+            self.put(place[:-1], holder := [] if isinstance(step, int) else {})
+        if isinstance(step, int):
+            holder += [None] * (step + 1 - len(holder))
+        holder[step] = value
+
+    def text(self) -> str:
+        document = tomlkit.parse(self.source)
+        _merge(document, self.data, top=True)
+        return tomlkit.dumps(document)
+
+
+def _tracked(value: Any, origin: int | None = None) -> Any:
+    if isinstance(value, list):
+        return [_tracked(item, at) for at, item in enumerate(value)]
+    if not isinstance(value, dict):
+        return value
+    entry = Entry({key: _tracked(item) for key, item in value.items()})
+    entry.origin = origin
+    return entry
+
+
+def _filled(value: Any) -> Any:
+    """Without its blanks; None if nothing else is left."""
+    if isinstance(value, dict):
+        return {key: kept for key, item in value.items() if (kept := _filled(item)) is not None} or None
+    if isinstance(value, list):
+        return [kept for item in value if (kept := _filled(item)) is not None] or None
+    return value
+
+
+def _merge(table: Any, data: Mapping[str, Any], top: bool = False) -> None:
+    for key in dict.fromkeys([*table, *data]):
+        old, new = table.get(key), data.get(key)
+        was = old.unwrap() if hasattr(old, "unwrap") else old
+        filled = _filled(new)
+        if filled == _filled(was) and not isinstance(old, AoT):
+            continue
+        if isinstance(old, AoT) and filled and isinstance(new, list):
+            _merge_entries(old, new)
+        elif (
+            isinstance(old, Mapping) and not isinstance(old, InlineTable) and isinstance(new, dict) and (filled or top)
+        ):
+            _merge(old, new)
+            if not filled and was:
+                # An empty [lumps] is not the same as none. Its comments would go with it, so they are looked for.
+                _drop_if_bare(table, key)
+        elif filled is None:
+            del table[key]
+        else:
+            _set(table, key, filled if top else _inline(filled))
+
+
+def _drop_if_bare(table: Any, key: str) -> None:
+    if "#" not in table[key].as_string():
+        del table[key]
+
+
+def _set(table: Any, key: str, value: Any) -> None:
+    """A new key goes after the last one, and not after the comments that introduce the next table."""
+    body: Any = getattr(table, "value", None)
+    if key in table or not hasattr(body, "body") or not len(table) or isinstance(value, AoT):
+        table[key] = value
+        return
+    tail = []
+    while body.body and body.body[-1][0] is None:
+        tail.append(body.body.pop())
+    table[key] = value
+    body.body.extend(reversed(tail))
+
+
+def _merge_entries(old: AoT, new: list[Any]) -> None:
+    entries = [entry for entry in new if _filled(entry)]
+    kept = {getattr(entry, "origin", None): entry for entry in entries}
+    for at in reversed(range(len(old))):
+        if at in kept:
+            _merge(old[at], kept[at])
+        else:
+            del old[at]
+    for entry in entries:
+        if getattr(entry, "origin", None) is None:
+            old.append(_table(_filled(entry)))
+
+
+def _table(values: Mapping[str, Any]) -> Any:
+    table = tomlkit.table()
+    table.update({key: _inline(value) for key, value in values.items()})
+    return table
+
+
+def _inline(value: Any) -> Item:
+    if isinstance(value, dict):
+        table = tomlkit.inline_table()
+        table.update({key: _inline(item) for key, item in value.items()})
+        return table
+    if isinstance(value, list):
+        array: Array = tomlkit.array()
+        array.extend(map(_inline, value))
+        return array
+    item: Item = tomlkit.item(value)
+    return item

@@ -1,0 +1,120 @@
+"""The console's pages, and their addresses."""
+
+from collections.abc import Callable
+from importlib import resources
+from pathlib import Path
+from typing import Literal
+
+from fastapi import FastAPI, Request
+from pydantic import BaseModel, Field
+
+import soilcore
+from soilrig.console.fleet import Fleet
+from soilrig.console.guard import language_of
+from soilrig.console.jogging import PACES
+from soilrig.console.station import Station
+from soilrig.console.trouble import explain
+from soilrig.errors import SoilrigError
+from soilrig.text import Language
+
+ASSETS = Path(str(resources.files("soilrig.console") / "assets"))
+# A page that is out of touch for this long is loaded afresh. Until then, what was typed in its form is kept.
+RECONNECT_S = 10
+
+
+class Jog(BaseModel):
+    rig: str
+    axis: str
+    press: str = Field(max_length=40)
+    sign: Literal[-1, 0, 1]
+    pace: Literal["slow", "usual", "fast"]
+
+
+def build(fleet: Fleet, language: Language | None, on_ready: Callable[[], None]) -> FastAPI:
+    """The pages are registered with NiceGUI's one app, so a process builds them once."""
+    from nicegui import app, ui
+
+    from soilrig.console.pages import frame, letterhead, overview, parts, plan, results, rig, setup, sheet, tests
+
+    def view(request: Request) -> parts.Page:
+        return parts.Page(fleet, language_of(request, language))
+
+    def on_station(request: Request, key: str, draw: Callable[[parts.Page, Station], None]) -> None:
+        try:
+            station = fleet.find(key)
+        except SoilrigError:
+            with frame.frame(view(request), "/", "?"):
+                raise
+        else:
+            draw(view(request), station)
+
+    @ui.page("/")
+    def _overview(request: Request) -> None:
+        overview.overview(view(request))
+
+    @ui.page("/rig/{key}")
+    def _rig(request: Request, key: str) -> None:
+        on_station(request, key, rig.rig)
+
+    @ui.page("/rig/{key}/setup")
+    def _setup(request: Request, key: str) -> None:
+        on_station(request, key, setup.setup)
+
+    @ui.page("/tests")
+    async def _tests(request: Request) -> None:
+        await tests.tests(view(request))
+
+    @ui.page("/tests/new")
+    def _new(request: Request) -> None:
+        tests.new_test(view(request))
+
+    @ui.page("/test/sheet")
+    def _sheet(request: Request, name: str = "") -> None:
+        sheet.sheet(view(request), name)
+
+    @ui.page("/test/plan")
+    async def _plan(request: Request, name: str = "") -> None:
+        await plan.plan(view(request), name)
+
+    @ui.page("/test/results")
+    async def _results(request: Request, name: str = "") -> None:
+        await results.results(view(request), name)
+
+    @ui.page("/lab")
+    def _lab(request: Request) -> None:
+        letterhead.letterhead(view(request))
+
+    outer = FastAPI(docs_url=None, redoc_url=None, openapi_url=None)
+
+    @outer.post("/jog")
+    async def _jog(request: Request, jog: Jog) -> dict[str, str]:
+        """Apart from the page's socket, which would keep requests through an outage and deliver them later."""
+
+        def work() -> None:
+            jogger = fleet.find(jog.rig).jogger
+            if jog.sign:
+                jogger.hold(jog.press, jog.axis, jog.sign * PACES[jog.pace])
+            else:
+                jogger.release(jog.press, jog.axis)
+
+        try:
+            await parts.aside(work)
+        except SoilrigError as error:
+            return {"refused": view(request).title(explain(error))}
+        return {}
+
+    assets = f"/assets/{soilcore.VERSION}"
+    app.add_static_files(assets, ASSETS, max_cache_age=0)
+    ui.add_head_html(f'<link rel="stylesheet" href="{assets}/console.css">', shared=True)
+    ui.add_head_html(f'<script defer src="{assets}/jog.js"></script>', shared=True)
+    app.on_startup(on_ready)
+    ui.run_with(
+        outer,
+        title="soilrig",
+        favicon=ASSETS / "icon.svg",
+        tailwind=False,
+        reconnect_timeout=RECONNECT_S,
+        gzip_middleware_factory=None,
+        show_welcome_message=False,
+    )
+    return outer

@@ -1,0 +1,225 @@
+"""What will happen to each specimen, and the start."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from nicegui import ui
+
+from soilrig import methods
+from soilrig.console.forms.fields import FIELD
+from soilrig.console.orders import Order
+from soilrig.console.pages import rig_parts
+from soilrig.console.pages.frame import frame
+from soilrig.console.pages.parts import (
+    HEAVY,
+    Page,
+    Watch,
+    aside,
+    box,
+    button,
+    confirmed,
+    grid,
+    heading,
+    link_button,
+    note,
+    words,
+)
+from soilrig.console.pages.tests import sheet_heading, short_name
+from soilrig.console.station import Station
+from soilrig.console.trouble import explain
+from soilrig.errors import SoilrigError
+from soilrig.methods.common import specimen_name
+from soilrig.plans import Plan
+from soilrig.reports.numbers import duration
+from soilrig.results import Heading, Table
+from soilrig.running import preparing, shelf
+from soilrig.sheet.base import Sheet, Specimen
+from soilrig.store import log_path
+from soilrig.text import Text
+
+HEADINGS = (
+    Heading("№", decimals=0),
+    Heading(Text("Stage", "Этап")),
+    Heading(Text("Ends", "Окончание")),
+    Heading(Text("Clause", "Пункт")),
+    Heading(Text("About", "Примерно"), decimals=0),
+)
+STATES = {
+    "new": ("idle", Text("to be tested", "не испытан")),
+    "given": ("done", Text("readings are in the sheet", "данные указаны в задании")),
+    "complete": ("done", Text("tested", "испытан")),
+    "stopped": ("warn", Text("stopped", "остановлен")),
+    "begun": ("warn", Text("begun", "начат")),
+}
+
+
+@dataclass(frozen=True)
+class Planned:
+    specimen: str
+    state: str  # a key of STATES
+    plan: Plan | None = None
+    refusal: Text | None = None
+
+
+def _planned(sheet: Sheet, station: Station | None) -> list[Planned]:
+    """With no rig, the plans are those for the method's reference rig."""
+    method = methods.get(sheet.method)
+    if method.simulate is None:
+        raise SoilrigError("This is a calculation; see its results.", "Это расчёт; откройте его результаты.")
+    rig = (station.info if station else None) or method.simulate(sheet).rig
+
+    def one(specimen: Specimen) -> Planned:
+        if specimen.readings or getattr(specimen, "typed", False):
+            return Planned(specimen.id, "given")
+        log = shelf.look(log_path(sheet, specimen.id))
+        state = "new" if log is None else log.outcome or "begun"
+        try:
+            return Planned(specimen.id, state, preparing.plan_for(sheet, specimen, rig))
+        except SoilrigError as error:
+            return Planned(specimen.id, state, refusal=error.text)
+
+    return [one(item) for item in method.specimens(sheet) if isinstance(item, Specimen)]
+
+
+def _usual_station(page: Page, name: str, sheet: Sheet) -> Station | None:
+    def fitness(station: Station) -> tuple[bool, ...]:
+        return station.takes(sheet), station.sheet == name, station.free
+
+    return max((it for it in page.fleet.stations if it.info and it.takes(sheet)), key=fitness, default=None)
+
+
+async def plan(page: Page, name: str) -> None:
+    async def refresh() -> None:
+        chosen = choice.value
+        station = page.fleet.find(chosen) if chosen else None
+        failure = Text("The sheet has no specimens to test.", "В задании нет образцов для испытания.")
+        try:
+            found = await aside(lambda: _planned(page.folder.load(name), station), HEAVY)
+        except Exception as error:
+            found, failure = [], explain(error)
+        if chosen != choice.value:
+            return
+        for holder in (start, body):
+            holder.clear()
+        with body:
+            if not found:
+                note(page.say(failure), "alarm")
+                return
+            _specimens(page, watch, name, station, found, in_any_order=not methods.get(sheet.method).series)
+            _stages(page, found)
+        with start:
+            watch.part(
+                lambda: station and (station.free, station.unlogged), lambda _: _start(page, name, station, found)
+            )
+
+    with frame(page, "/tests", short_name(name)) as watch:
+        sheet_heading(page, name, "plan")
+        sheet = page.folder.load(name)
+        usual = _usual_station(page, name, sheet)
+        with box("card"), box("bar"):
+            rigs = {it.key: f"{it.name} — {page.say(rig_parts.standing(it)[1])}" for it in page.fleet.stations}
+            choice = ui.select(rigs, label=page.t("Rig", "Установка"), value=usual and usual.key, on_change=refresh)
+            choice.props(f"{FIELD} data-key=rig").classes("search")
+            start = box("bar grow end")
+        body = box("stack")
+        await ui.context.client.connected()
+        await refresh()
+
+
+async def _run(page: Page, station: Station, order: Order) -> None:
+    if await page.attempt(partial(station.start, order)):
+        ui.navigate.to(f"/rig/{station.key}")
+
+
+def _start(page: Page, name: str, station: Station | None, found: list[Planned]) -> None:
+    left = [it for it in found if it.state == "new"]
+    likely = page.say(duration(sum(it.plan.likely_s for it in left if it.plan)))
+    if not left:
+        words(page.t("No specimen is left to test.", "Неиспытанных образцов нет."), "muted")
+    elif not any(it.refusal for it in left):
+        words(page.t(f"Specimens: {len(left)}; about {likely}", f"Образцов: {len(left)}; около {likely}"), "strong")
+    if station is None:
+        words(page.t("Choose a rig to start.", "Для пуска выберите установку."), "muted")
+    elif station.unlogged:
+        recover = Order(name, station.live.specimen, recover=True)
+        question = page.t(
+            f"Is the test on {station.name} that of specimen {recover.specimen} of this sheet, and is its log lost? "
+            "If its log is in another folder, that one would get no more readings.",
+            f"На установке {station.name} испытывается образец {recover.specimen} этого задания, и его журнал утерян? "
+            "Если журнал лежит в другой папке, отсчёты перестанут в него поступать.",
+        )
+        text = page.t("Recover", "Восстановить запись")
+        button(text, partial(_ask_and_run, page, station, recover, question, text), "restore")
+    elif not station.free:
+        link_button(page.t("Go to the rig", "Перейти к установке"), f"/rig/{station.key}", "monitor_heart")
+    elif any(it.state == "begun" for it in found):
+        words(page.t("A specimen is unfinished: choose below.", "Есть незавершённый образец: выберите ниже."), "muted")
+    elif left and not any(it.refusal for it in left):
+        text = page.t("Start the series", "Запустить серию")
+        button(text, partial(_run, page, station, Order(name)), "play_arrow", "primary go")
+
+
+async def _ask_and_run(page: Page, station: Station, order: Order, question: str, action: str) -> None:
+    if await confirmed(page, question, action):
+        await _run(page, station, order)
+
+
+def _specimens(
+    page: Page, watch: Watch, name: str, station: Station | None, found: list[Planned], in_any_order: bool
+) -> None:
+    def rows(seen: tuple[bool, dict[str, str]]) -> None:
+        free, under_way = seen
+        for it in found:
+            tone, state = STATES[it.state]
+            with box("bar row"):
+                words(page.title(specimen_name(it.specimen)), "strong name")
+                if it.specimen in under_way:
+                    words(page.t("on ", "идёт на ") + under_way[it.specimen], "badge good")
+                else:
+                    words(page.say(state), f"badge {tone}")
+                words(page.say(duration(it.plan.likely_s)) if it.plan else "", "muted grow right")
+                if not (free and station and it.plan) or it.specimen in under_way:
+                    continue
+                if it.state != "new":
+                    question = page.t(
+                        f"Test a new specimen in place of {it.specimen}? Its log is kept under another name, and no "
+                        "longer counts in the results.",
+                        f"Испытать новый образец вместо {it.specimen}? Прежний журнал сохранится под другим именем "
+                        "и больше не войдёт в результаты.",
+                    )
+                    text, order = page.t("Repeat", "Повторить"), Order(name, it.specimen, again=True)
+                    button(text, partial(_ask_and_run, page, station, order, question, text), "replay", "small")
+                elif in_any_order:
+                    order = Order(name, it.specimen)
+                    button(page.t("Start", "Пуск"), partial(_run, page, station, order), "play_arrow", "small")
+
+    def look() -> tuple[bool, dict[str, str]]:
+        testing = (it for it in page.fleet.stations if it.sheet == name and it.live.under_way)
+        return bool(station and station.free), {it.live.specimen: it.name for it in testing}
+
+    for refusal in list(dict.fromkeys(it.refusal for it in found if it.refusal))[:3]:
+        note(page.title(refusal), "alarm")
+    deviations = dict.fromkeys(deviation for it in found if it.plan for deviation in it.plan.deviations)
+    for deviation in deviations:
+        note(f"{page.t('Deviation', 'Отклонение')} ({deviation.clause}): {page.say(deviation.message)}", "warn")
+    if not deviations and any(it.plan for it in found):
+        note(page.t("No deviations from the standard.", "Отклонений от стандарта нет."), "good")
+    with box("card"):
+        heading(page.t("Specimens", "Образцы"))
+        watch.part(look, rows, "rows")
+
+
+def _stages(page: Page, found: list[Planned]) -> None:
+    alike: dict[tuple[object, ...], list[Plan]] = {}
+    for it in found:
+        if it.plan:
+            alike.setdefault(tuple(it.plan.steps), []).append(it.plan)
+    for place, (first, *others) in enumerate(alike.values()):
+        name = specimen_name(", ".join(it.specimen for it in (first, *others)))
+        rows: list[list[float | str | Text]] = [
+            [at, page.title(step.title), step.ends, step.clause, duration(step.likely_s)]
+            for at, step in enumerate(first.steps, 1)
+        ]
+        title = f"{page.title(name)}: {page.t('stages', 'этапы')}"
+        with ui.expansion(title, value=not place).classes("card section").props("dense duration=0"):
+            grid(Table(name, HEADINGS, rows), page)

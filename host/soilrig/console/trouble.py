@@ -1,0 +1,54 @@
+"""What went wrong, in words for somebody who has a page and no terminal."""
+
+import logging
+import re
+
+from soilrig.errors import SoilrigError
+from soilrig.text import Language, Text
+
+# The remedies of the shared messages name commands. These are the same remedies on a page.
+ON_A_PAGE: dict[Language, dict[str, str]] = {
+    "en": {
+        r"with `soilrig jog`": "by hand, under Set-up",
+        r"(run )?`soilrig resume`": "press Resume",
+        r"`soilrig stop`": "press STOP",
+        r"`soilrig status`": "the rig's page",
+        r"`soilrig calibrate`": "calibration",
+        r"add `--specimen .*? --again`": "press Repeat beside it",
+        r"name it with --specimen": "press its own Start",
+        r"add --recover": "press Recover in the sheet's plan",
+        r"--to: |--hold: |--diameter: ": "",
+    },
+    "ru": {
+        r"командой `soilrig jog`": "вручную, в разделе «Наладка»",
+        r"выполните `soilrig resume`": "нажмите «Продолжить»",
+        r"выполните `soilrig stop`": "нажмите «СТОП»",
+        r"`soilrig status`": "страница установки",
+        r"`soilrig calibrate`": "раздел «Наладка»",
+        r"добавьте `--specimen .*? --again`": "нажмите «Повторить» в его строке",
+        r"другой образец укажите в --specimen": "другой образец запустите его кнопкой «Пуск»",
+        r"добавьте --recover": "нажмите «Восстановить запись» в плане задания",
+        r"--to: |--hold: |--diameter: ": "",
+    },
+}
+
+
+def explain(error: BaseException) -> Text:
+    """An error that is no fault of the user's also leaves its traceback in the server's output."""
+    if isinstance(error, SoilrigError):
+        return error.text
+    if isinstance(error, OSError):
+        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        return Text(f"{cause}; check the folder's permissions and the disk", f"{cause}; проверьте права доступа и диск")
+    logging.getLogger("soilrig").error("unexpected error", exc_info=error)
+    return Text(
+        f"soilrig has a fault ({error!r}); tests go on. Please report it with the server's output",
+        f"сбой в программе soilrig ({error!r}); испытания продолжаются. Сообщите о нём, приложив вывод сервера",
+    )
+
+
+def for_a_page(words: Text, language: Language) -> str:
+    said = words.say(language)
+    for command, remedy in ON_A_PAGE[language].items():
+        said = re.sub(command, remedy, said)
+    return said
