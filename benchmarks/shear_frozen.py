@@ -9,8 +9,10 @@ from benchmarks import _shear_frozen as runs
 from benchmarks._shear_frozen import frozen_sheet, shear_sheet
 from benchmarks.figure import Figure
 from hil_tests import fast_test
+from hil_tests.emulator.board import Board
 from hil_tests.emulator.flashing import Flashes
 from hil_tests.emulator.image import NoImage, find_image
+from hil_tests.emulator.repl import Repl
 from hil_tests.rigs import Emulated
 from soilrig import methods
 from soilrig.boards import load_board
@@ -21,10 +23,34 @@ _SOILS = ("sand", "loam", "clay", "organic")
 _QUICK = 'shear_rate = "0.5 mm/min", stabilisation_time = "30 min"'
 _BRIEF = 'step_hold = "10 s", stabilisation_time = "20 s"'
 _CV_M2_YR = (0.1, 0.3, 1, 3, 10, 30)
+_TIME_CRITERIA = """
+    import gc, time
+    from soilcore.criteria import make
+    longest = {}
+    def timed(rule, call, *arguments):
+        if gc.mem_free() < 50_000:
+            gc.collect()
+        began, kind = time.ticks_us(), rule.spec["kind"]
+        call(*arguments)
+        longest[kind] = max(longest.get(kind, 0), time.ticks_diff(time.ticks_us(), began))
+    both = {"signal": "d", "least": 10_000, "within": 100_000, "window": 7_200_000}
+    primary = make(dict(both, kind="primary", load="p", on=1, after=1, patience=10**9))
+    steady, bend = make(dict(both, kind="steady")), make(dict(both, kind="bend", along="p", beyond=99))
+    t = 500
+    while t < 100_000_000:
+        timed(primary, primary.feed, t, {"d": 300_000 * t // (t + 5_000_000), "p": 1})
+        t += t // 7
+    for step in range(1, 16):
+        for t in range(0, 9_000_000, 600_000):
+            values = {"d": (step + max(0, step - 8) ** 2) * t // 360, "p": 100_000 * step}
+            timed(steady, steady.feed, t + step * 9_000_000, values)
+            timed(bend, bend.feed, t, values)
+        timed(bend, bend.next_step)
+"""
 
 
 def measure() -> list[Figure]:
-    return [*_holds(), *_t100(), *_fortnight(), *_fast_simulated(), *_fast_emulated()]
+    return [*_holds(), *_t100(), *_fortnight(), *_fast_simulated(), *_emulated()]
 
 
 def _within(what: str, share: float, most: float) -> Figure:
@@ -83,16 +109,29 @@ def _fast_simulated() -> Iterator[Figure]:
     yield Figure("fast test: ended by", str(step.reason), "brittle-break", step.reason == "brittle-break", "simulator")
 
 
-def _fast_emulated() -> Iterator[Figure]:
+def _emulated() -> Iterator[Figure]:
     try:
         find_image()
     except NoImage as missing:
         yield Figure("fast test", str(missing), "", None, "emulator")
         return
+    flashes = Flashes()
+    yield from _criteria_cost(Repl(Board(flashes.in_maintenance(fast_test.BOARD))))
+    yield from _fast_emulated(flashes)
+
+
+def _criteria_cost(repl: Repl) -> Iterator[Figure]:
+    repl.run(_TIME_CRITERIA, 120)
+    for kind, longest_us in sorted(repl.value("longest").items()):
+        what = f"the longest that the criterion `{kind}` takes over a reading"
+        yield Figure(what, f"{longest_us / 1000:.1f} ms", "under a tick of 20 ms", longest_us < 20_000, "emulator")
+
+
+def _fast_emulated(flashes: Flashes) -> Iterator[Figure]:
     sheet = load_sheet(fast_test.SHEET)
     simulate = methods.get(sheet.method).simulate
     assert simulate
-    rig = Emulated(load_board(fast_test.BOARD), simulate(sheet), Flashes().running(fast_test.BOARD))
+    rig = Emulated(load_board(fast_test.BOARD), simulate(sheet), flashes.running(fast_test.BOARD))
     try:
         with tempfile.TemporaryDirectory() as folder:
             test = fast_test.run_fast_test(rig, Path(folder))

@@ -198,8 +198,6 @@ def _conditions(sheet: Sheet) -> Iterator[tuple[Text, Text | str]]:
     yield Text("Loading", "Режим нагружения"), _SCHEMES[sheet.scheme]
     if sheet.sample and sheet.sample.temperature is not None:
         yield Text("Test temperature", "Температура испытания"), amount(sheet.sample.temperature, CELSIUS)
-    if sheet.sample and sheet.sample.ice_content is not None:
-        yield Text("Ice content", "Льдистость"), amount(sheet.sample.ice_content, "")
     if sheet.scheme == "creep":
         years = amount(round(sheet.processing.service_life / 31_536_000, 2), Text("yr", "лет"))
         yield Text("Service life for E and A", "Срок службы для E и A"), years

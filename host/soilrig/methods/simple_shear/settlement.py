@@ -8,7 +8,7 @@ import numpy as np
 from soilcore.formulas import settlement as core
 from soilrig.fitting import Line, fit_line
 from soilrig.methods.common import about
-from soilrig.methods.curves import rows_within, slopes, without_spikes
+from soilrig.methods.curves import rows_within, slopes
 from soilrig.methods.simple_shear.sheet import Specimen
 from soilrig.methods.summaries import warn, warn_empty_range
 from soilrig.readings import Floats
@@ -18,7 +18,7 @@ LEAST_PRIMARY_MM = 0.01
 LOAD_IS_ON = 0.97  # the share of the step from which the curve counts
 _NM_PER_MM = 1_000_000
 _LEAST_POINTS = 3
-_MOST_READINGS = 20_000
+_LOGGED_READINGS, _MOST_READINGS = 30, 20_000
 _SPARSE = 1.2  # from one point's √t to the next
 _TANGENT_DECADES = 0.35
 # Terzaghi's curve is steepest at T = 0.405; at six times that, consolidation is 99.8 % complete.
@@ -56,7 +56,6 @@ class Settlement:
 
 def construct(result: Result, specimen: Specimen, time_s: Floats, mm: Floats, load: Floats | None) -> Settlement:
     """Time and settlement count from the start of the step."""
-    mm = without_spikes(mm)
     on = 0
     if load is not None and len(load) > 2 and (step := np.median(load) - load[0]) > 0.02 * abs(np.median(load)):
         on = int(np.argmax(load >= load[0] + LOAD_IS_ON * step))
@@ -64,35 +63,42 @@ def construct(result: Result, specimen: Specimen, time_s: Floats, mm: Floats, lo
     time_s = time_s - (time_s[on] / 2 if on > 1 else 0)
     counted = (np.arange(len(mm)) >= on) & (time_s > 0)
     curve = core.Curve()
-    rows = np.flatnonzero(counted)
+    rows, steady_mm = np.flatnonzero(counted), mm.copy()
+    if len(rows) >= _LOGGED_READINGS:
+        # The board's median of three, so that the same readings give the same curve here.
+        steady_mm[1:-1] = np.median([mm[:-2], mm[1:-1], mm[2:]], axis=0)
+        rows = rows[1:-1]
     if len(rows) > _MOST_READINGS:
         rows = rows[np.unique(np.geomspace(1, len(rows), _MOST_READINGS).astype(int)) - 1]
-    for t, d in zip(time_s[rows].tolist(), mm[rows].tolist(), strict=True):
+    for t, d in zip(time_s[rows].tolist(), steady_mm[rows].tolist(), strict=True):
         curve.add(round(1000 * t), round(_NM_PER_MM * d))
     curve.close()
     minutes = np.array([max(1, core.moment(x)) for x in curve.xs], dtype=np.float64) / 60_000
     root = _root_time(result, specimen, curve, minutes)
     log = _log_time(result, specimen, minutes, np.array(curve.ds, dtype=np.float64) / _NM_PER_MM)
-    if root is None or root.t100_min is None:
+    return Settlement(specimen.id, time_s[counted] / 60, mm[counted], root, log)
+
+
+def warn_of_gaps(result: Result, made: Settlement) -> None:
+    if made.root is None or made.root.t100_min is None:
         warn(
             result,
-            specimen.id,
+            made.specimen,
             "no-t100",
             "no t100 by root time: the curve has no early straight part, or ends too soon; see root_time_range.",
             "t100 методом квадратного корня не найдено: нет начального прямолинейного участка или запись слишком "
             "коротка; см. root_time_range.",
         )
-    if log is None:
+    if made.log is None:
         warn(
             result,
-            specimen.id,
+            made.specimen,
             "no-t100",
             "no t100 by log time: the curve has no steepest part with a final straight part after it; "
             "see log_time_range and secondary_range.",
             "t100 логарифмическим методом не найдено: нет участка наибольшей крутизны с прямолинейным участком "
             "после него; см. log_time_range и secondary_range.",
         )
-    return Settlement(specimen.id, time_s[counted] / 60, mm[counted], root, log)
 
 
 def _root_time(result: Result, specimen: Specimen, curve: core.Curve, minutes: Floats) -> RootTime | None:

@@ -207,6 +207,9 @@ def _consolidation(result: Result, sheet: Sheet, tested: Tested, record: Record 
     if step is None:
         return
     tested.consolidation = made = settlement.construct(result, specimen, *step)
+    # A sand drains as it is loaded, and is not expected to have a t100.
+    if specimen.consolidation or not (sheet.sample and sheet.sample.soil == "sand"):
+        settlement.warn_of_gaps(result, made)
     t100_min = made.root.t100_min if made.root else None
     tested.values |= {
         "t90_root_min": made.root.t90_min if made.root else None,
