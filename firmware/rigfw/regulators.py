@@ -19,9 +19,10 @@ UNWINDING = 0.75  # of a drift that works against the target, at each chord
 HURRY = 3  # through backlash
 SOFTEST = 100_000  # against the frame
 RATIO_CHORD = 40  # standard deviations of the gauge
+RATIO_PERIODS = 14  # and so many conversions, as the age of each is known to one
 MOST_RATIO = 20
 FIRST_RATIO = 5
-START_DELAYS = 4  # what is lost in this many delays at the start may be made up slowly...
+START_DELAYS = 5  # what is lost in this many delays at the start may be made up slowly...
 REPAYMENT = 0.002  # ...at this share of the rate
 
 
@@ -157,7 +158,7 @@ class Hold(Loop):
         self._from, self._chord_s = (position, load), 0.0
         if not drive.touched:
             # Before contact nothing can be learnt, and a gap taken for soft soil would end in a blow.
-            drive.touched = abs(load) > 2 * self._quiet
+            drive.touched = load > 2 * self._quiet
             return
         self._calm(error, chord_s)
         share = 1 / (DRIFT_TAUS * tau_s + chord_s)
@@ -178,6 +179,8 @@ class Hold(Loop):
         closing = abs(error) > self._quiet and gained * tau_s * 4 / chord_s / error > 1
         if not closing:
             self._drift += (moved - give * gained - self._drift * chord_s) * share
+            if error > self._quiet and load > self._quiet and self._swing_s > DRIFT_TAUS * tau_s and drive.virgin():
+                drive.yielding = min(1.15 * drive.yielding, self._softest)  # the specimen is getting away
         if abs(error) > self._quiet / 2 and error * self._drift < 0:  # it has outlasted its cause
             self._drift *= UNWINDING
 
@@ -218,13 +221,13 @@ class Track(Loop):
     def __init__(self, drive: Drive, most_speed: float, rate: int) -> None:
         super().__init__(drive, drive.config["gauge"], most_speed)
         self._rate = rate / 60
-        self._chord = RATIO_CHORD * self._noise
+        self._chord = max(RATIO_CHORD * self._noise, abs(self._rate) * RATIO_PERIODS * self.period_ms / 1000)
         self._from: tuple[int, int] | None = None
         self._start: tuple[int, int] | None = None
         self._starting = bool(rate)
         self._least_tau_s = 3 * self._noise / abs(self._rate) if rate else 0.0  # so that noise cannot stop the motor
         self._owed = 0.0
-        self._most_owed = max(0.0, abs(self._rate) * START_DELAYS * (self._age_s + self._lag_s) - self._chord / 4)
+        self._most_owed = max(0.0, abs(self._rate) * START_DELAYS * (self._age_s + self._lag_s) - 4 * self._noise)
 
     def update(self, error: int, length: int, values: "dict[str, int]", dt_ms: int, tick_ms: int) -> None:
         self._pace(tick_ms)
@@ -240,7 +243,7 @@ class Track(Loop):
         if self._starting:
             # The load cell tells how much of the travel the frame takes up, long before the gauge can.
             bent = (values[drive.config["load"]] - self._start[1]) * drive.stiffest
-            if bent > self._chord / 8 and abs(gained) < self._chord:
+            if bent > 5 * self._noise and abs(gained) < self._chord:
                 drive.ratio = max(1.0, min(moved / max(moved - bent, self._noise), FIRST_RATIO))
             self._owed = clamp(error, self._most_owed)
             self._starting = abs(length - self._start[0]) < self._chord
@@ -251,6 +254,9 @@ class Track(Loop):
         speed = drive.ratio * (self._rate + behind / tau_s + self._drift)
         if speed * self._rate < 0:
             speed = 0.0  # going back would unload the specimen
+        elif not self._rate:
+            if abs(error) <= 2 * self._noise:
+                speed = 0.0  # hunting for the last count would rock the load
         elif -self.most < speed < self.most and not self._starting:
             self._drift += clamp(behind, self._chord) / tau_s * min(0.2, dt_ms / tau_s / 5000)
         self.speed = clamp(speed, self.most)
