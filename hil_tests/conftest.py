@@ -6,6 +6,7 @@ import pytest
 
 from hil_tests.emulator.flashing import Flashes
 from hil_tests.emulator.image import NoImage, find_image
+from hil_tests.near import brought_near
 from hil_tests.rigs import Emulated, Rig, Simulated
 from soilrig import link, methods
 from soilrig.boards import load_board
@@ -80,14 +81,18 @@ def repl_flash(flashes):
 
 @pytest.fixture
 def mount(request):
-    """`mount(sheet, board)` gives a calibrated rig wired as that board file says, with that sheet's [sim] soil in it."""
+    """`mount(sheet, board)` gives a calibrated rig, wired as that board file says, with that sheet's [sim] soil.
+
+    With `near=True`, the ram starts almost on the specimen.
+    """
     target, rigs = request.config.getoption("--rig"), []
 
-    def make(sheet, board):
+    def make(sheet, board, near=False):
         if target not in ("sim", "emulator"):
             pytest.skip("needs a simulated soil")
         loaded = load_sheet(Path(sheet))
         bench, config = methods.get(loaded.method).simulate(loaded), load_board(board)
+        bench = brought_near(bench) if near else bench
         if target == "sim":
             rigs.append(Simulated(config, bench))
         else:
@@ -104,7 +109,7 @@ def rig(request, mount, monkeypatch):
     """The real rig, or else a Pico triaxial rig."""
     target = request.config.getoption("--rig")
     if target in ("sim", "emulator"):
-        return mount(USUAL_SHEET, "pico-triaxial")
+        return mount(USUAL_SHEET, "pico-triaxial", near=True)
     if not request.node.get_closest_marker("moves"):
         command = link.Client.command
 

@@ -71,13 +71,11 @@ class Commands:
     def _live(self) -> "Json":
         board = self._board
         senses, signals = board.senses, board.signals()
-        values = {}
-        for name, value in signals.values.items():
-            sources = signals.sensors(name) if board.busy else [name]
-            if all(
-                source in senses.names and senses.counts[senses.names.index(source)] is not None for source in sources
-            ):
-                values[name] = value
+        names = signals.available() if board.busy else senses.names
+        if None in senses.counts:
+            dark = [name for name, count in zip(senses.names, senses.counts) if count is None]
+            names = [name for name in names if not any(sensor in dark for sensor in signals.sensors(name))]
+        values = {name: signals.values[name] for name in names}
         return {
             "counts": dict(zip(senses.names, senses.counts)),
             "values": values,

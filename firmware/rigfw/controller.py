@@ -39,8 +39,9 @@ class Controller:
         self.leaving = False
         self.maintenance = False  # the host asked for the REPL, and has had its answer
         self._ticks: int | None = None
+        self._dt_ms = 0
         self._axes = [
-            (name, hardware.axes[name], 1 / config["axes"][name]["per_step"]) for name in sorted(config["axes"])
+            (name, hardware.axes[name].drive, 1 / config["axes"][name]["per_step"]) for name in sorted(config["axes"])
         ]
         self._moving = False
         self._use(self.calibration())
@@ -54,7 +55,12 @@ class Controller:
 
     def tick(self, ticks_ms: int, period_ms: int) -> None:
         """`ticks_ms` is a clock that wraps at 2**30, and `period_ms` the time until the next call."""
-        dt_ms = 0 if self._ticks is None else (ticks_ms - self._ticks) & TICKS_MASK
+        self.control(ticks_ms, period_ms)
+        self.serve()
+
+    def control(self, ticks_ms: int, period_ms: int) -> None:
+        """The urgent half of a tick, from the sensors to the motors."""
+        self._dt_ms = dt_ms = 0 if self._ticks is None else (ticks_ms - self._ticks) & TICKS_MASK
         self._ticks = ticks_ms
         self.senses.poll(dt_ms)
         engine = self.engine
@@ -62,10 +68,14 @@ class Controller:
             self._wake(engine)
         elif engine and engine.judge.state != "done":
             self._run(engine, dt_ms, period_ms)
-        self.link.receive(dt_ms)
         self._drive(dt_ms, period_ms)
-        self._keep_records(dt_ms)
-        self.link.send(self.journal.unsent() if self.link.idle() else b"")
+
+    def serve(self) -> None:
+        """The other half: the host's commands, and the records on their way to flash and to the host."""
+        link = self.link
+        link.receive(self._dt_ms)
+        self._keep_records(self._dt_ms)
+        link.send(self.journal.unsent() if link.idle() else b"")
         if self.leaving and self.link.idle():
             self.maintenance = True
 
@@ -83,7 +93,7 @@ class Controller:
     def halt(self) -> None:
         self.jogging = None
         self._moving = False
-        for _, axis, _ in self._axes:
+        for axis in self.hardware.axes.values():
             axis.halt()
 
     def signals(self) -> Signals:
@@ -160,7 +170,7 @@ class Controller:
                 engine.raise_alarm(found)
             elif found:
                 self.alarm = found
-        if engine and engine.judge.state == "running" and not self.waking:
+        if engine and engine.judge.state == "running" and not self.waking and engine.judge.valves != self.valves:
             for name, is_open in engine.judge.valves.items():
                 if self.valves[name] != is_open:
                     self.set_valve(name, is_open)
@@ -170,11 +180,11 @@ class Controller:
                 self.halt()
             return
         self._moving = True
-        for name, axis, steps_per_unit in self._axes:
+        for name, drive, steps_per_unit in self._axes:
             if jog and jog[0] == name:
-                axis.drive(jog[1] * steps_per_unit, min(jog[2], period_ms + LEASE_MS))
+                drive(jog[1] * steps_per_unit, min(jog[2], period_ms + LEASE_MS))
             else:
-                axis.drive(engine.speeds[name] * steps_per_unit if engine and not jog else 0.0, period_ms + LEASE_MS)
+                drive(engine.speeds[name] * steps_per_unit if engine and not jog else 0.0, period_ms + LEASE_MS)
         if jog:
             jog[2] -= period_ms
 

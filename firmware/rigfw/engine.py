@@ -15,6 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+DATUMS = {"axial": "shortening", "volume": "volumetric_strain", "shear": "slip", "width": "diameter_change"}
 KNOWN_NM = 10_000  # a position is known if it cannot be further off than the standards measure to
 MOST_RESETS = 3  # in one step; after that something is wrong, and a person must look
 
@@ -35,6 +36,9 @@ class Engine:
         self._senses = senses
         self._drives = {axis: Drive(axis, config) for axis in config["axes"]}
         self._modes: list[modes.Mode] = []
+        self._pumps = [axis for axis, drive in self._drives.items() if drive.fluid]
+        self._put_off: tuple[modes.Mode, ...] = ()
+        self._tick_ms: int = config.get("tick_ms", 20)
         self._needed: list[str] = []
         self._faults: dict[str, str] = {}
         self._guard: Guard | None = None
@@ -74,12 +78,30 @@ class Engine:
             self._proceed(tick_ms)
         elif self.thinning and self.t - self._read_at >= self._schedule.idle_ms * self.thinning:
             self.read(False)
+        self._regulate(dt_ms, tick_ms)
+
+    def _regulate(self, dt_ms: int, tick_ms: int) -> None:
+        """Update each axis whose sensor has converted.
+
+        Pumps are slow, and can wait a tick. So that no tick grows long, one gives way to a reading or another pump.
+        """
+        stage_t, fresh, overdue = self.judge.stage_t(self.t), self._senses.fresh, self._put_off
+        pumps = self._pumps if tick_ms <= self._tick_ms else ()
+        crowded = overdue or self._read_at == self.t
+        self._put_off = ()
         for mode in self._modes:
             mode.waited_ms += dt_ms
-            if senses.fresh[mode.sensor]:
-                mode.update(judge.stage_t(self.t), tick_ms)
-                mode.waited_ms = 0
-                self.speeds[mode.axis] = mode.speed
+            if mode not in overdue:
+                if not fresh[mode.sensor]:
+                    continue
+                if mode.axis in pumps:
+                    if crowded:
+                        self._put_off += (mode,)
+                        continue
+                    crowded = True
+            mode.update(stage_t, tick_ms)
+            mode.waited_ms = 0
+            self.speeds[mode.axis] = mode.speed
 
     def settled(self) -> bool:
         return all(mode.settled for mode in self._modes)
@@ -87,9 +109,9 @@ class Engine:
     def read(self, judged: bool, counts: "list[int | None] | None" = None) -> None:
         """Record a reading. If the criteria see it, it may end the step."""
         counts = counts or list(self._senses.counts)
-        cells = ",".join(["" if count is None else str(count) for count in counts])
+        cells = b",".join([b"" if count is None else b"%d" % count for count in counts])
         self.seq += 1
-        self.outbox.append(wire.encode("R", self.seq, "%d %s %s" % (self.t, "c" if judged else "x", cells)))
+        self.outbox.append(wire.encode("R", self.seq, b"%d %s %s" % (self.t, b"c" if judged else b"x", cells)))
         self.last = self.last[-1:] + [counts]
         self._read_at = self.t
         judge = self.judge
@@ -158,10 +180,29 @@ class Engine:
 
     def obstacle(self) -> "dict[str, Any] | None":
         """The alarm that the test would raise at once if it went on."""
-        for name in self._needed:
+        found = self._lacking(self._needed + self._needed_to_begin()) if self._senses.faults else None
+        return found or (self._guard.check() if self._guard else None)
+
+    def _lacking(self, sensors: "list[str]") -> "dict[str, Any] | None":
+        for name in sensors:
             if name in self._senses.faults:
                 return alarm("sensor-" + self._senses.faults[name], name)
-        return self._guard.check() if self._guard else None
+        return None
+
+    def _needed_to_begin(self) -> "list[str]":
+        """The sensors from which the stage that is due takes a datum or a target. A stale one would spoil the rest."""
+        judge = self.judge
+        if judge.next is None or judge.next[0] >= judge.programme.count:
+            return []
+        stage = judge.programme.stage(judge.next[0])
+        datums = list(DATUMS) if judge.index < 0 else ["axial"] if judge.stage.get("seat") else []
+        names = []
+        if not judge.next[1]:
+            datums += stage.get("zero", [])
+            names = [m["signal"] for m in stage.get("axes", {}).values() if m["mode"] == "hold" and "to" not in m]
+        return [
+            sensor for name in names + [DATUMS[datum] for datum in datums] for sensor in judge.signals.sensors(name)
+        ]
 
     def _proceed(self, tick_ms: int) -> None:
         judge, schedule = self.judge, self._schedule
@@ -191,8 +232,11 @@ class Engine:
 
     def _begin(self) -> None:
         judge = self.judge
-        event = judge.beginning()
-        self.event(event)
+        obstacle = self._lacking(self._needed_to_begin()) if self._faults else None
+        if obstacle:
+            self.raise_alarm(obstacle)
+            return
+        self.event(judge.beginning())
         if judge.state == "done":
             self._keep(None)
             return

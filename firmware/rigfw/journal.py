@@ -150,7 +150,8 @@ class Journal:
 
     def follow(self, after: int) -> None:
         self._want = max(after + 1, self.oldest())
-        self._segment = 0
+        if self._want < self._seq:  # else the reader goes on, or a host that keeps asking would keep it at the start
+            self._segment = 0
 
     def unsent(self) -> bytes:
         """The next records for the host; a little at a time, to keep the tick short."""

@@ -47,7 +47,7 @@ class Link:
             if data:
                 self._lines += self._splitter.feed(data)
         while self._lines:
-            line = self._lines.pop(0).strip()
+            line = self._lines.pop(0)
             message = wire.decode(line)
             if message and message[0] == "A":
                 self._ack(message[1], message[2])

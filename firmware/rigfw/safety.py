@@ -27,7 +27,7 @@ class Limits:
 
     def __init__(self, config: "dict[str, Any]", switches: "dict[str, Switch]") -> None:
         self._config = config
-        self._switches = [(name, switches[name], config["switches"][name]) for name in sorted(switches)]
+        self._switches = [(name, switches[name].tripped, config["switches"][name]) for name in sorted(switches)]
         self._ranges = []
         for name in sorted(config["sensors"]):
             sensor = config["sensors"][name]
@@ -37,8 +37,8 @@ class Limits:
 
     def check(self, values: "dict[str, int]", axis: str = "", direction: int = 0) -> "Alarm | None":
         """The first limit that is passed; or, given a movement, the first that forbids it."""
-        for name, switch, config in self._switches:
-            if switch.tripped():
+        for name, tripped, config in self._switches:
+            if tripped():
                 if "axis" not in config:
                     return alarm("stop-button", name)
                 if not axis or (axis, direction) == (config["axis"], config["direction"]):

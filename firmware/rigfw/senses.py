@@ -16,6 +16,7 @@ class Input:
     def __init__(self, index: int, sensor: Sensor, config: "dict[str, Any]") -> None:
         self.index = index
         self.sensor = sensor
+        self._read = sensor.read
         self.batch: list[int] = []  # this tick's conversions
         self.fault = ""
         self.value: int | None = None
@@ -28,33 +29,42 @@ class Input:
         self._stuck_at = 12 if noise >= 10 else 40 if noise >= 2 else 0
 
     def poll(self, dt_ms: int) -> None:
-        batch, sensor = self.batch, self.sensor
+        batch = self.batch
         if batch:
             batch.clear()
-        sample = sensor.read()
-        self._silent_ms = 0 if sample is not None else min(self._silent_ms + dt_ms, self._patience_ms)
-        while sample is not None:
-            self.raw = sample = sample + self.offset
-            batch.append(sample)
-            self._same = min(self._same + 1, 99) if sample == self._old else 0
-            if self._seen < 2:
-                self._seen += 1
-            else:
-                self.value = median(self._older, self._old, sample)
-            self._older, self._old = self._old, sample
-            sample = sensor.read()
-        fault = sensor.fault
+        sample = self._read()
+        if sample is None:
+            if self._silent_ms < self._patience_ms:
+                self._silent_ms += dt_ms
+                if self._silent_ms < self._patience_ms and not self.sensor.fault:
+                    return
+        else:
+            self._silent_ms = 0
+            old, older = self._old, self._older
+            while sample is not None:
+                sample += self.offset
+                batch.append(sample)
+                self._same = min(self._same + 1, 99) if sample == old else 0
+                oldest, older, old = older, old, sample
+                sample = self._read()
+            self.raw = self._old = old
+            self._older = older
+            if self._seen < 3:
+                self._seen += len(batch)
+            if self._seen >= 3:
+                self.value = median(oldest, older, old)
+        fault = self.sensor.fault
         if not fault:
-            if self._silent_ms == self._patience_ms:
+            if self._silent_ms >= self._patience_ms:
                 fault = "dead"
             elif 0 < self._stuck_at <= self._same:
                 fault = "stuck"
         if fault:
             self.value = self.raw = None
             self._seen = 0
+            self.fault = fault
         elif self.value is not None:
             self.fault = ""
-        self.fault = fault or self.fault
 
     def shift(self, by: int) -> None:
         self.offset += by
@@ -74,14 +84,15 @@ class Senses:
         self.fresh = [False] * len(self.names)
         self.inputs: dict[str, Input] = {}
         self.faults: dict[str, str] = {}
-        self._steps: list[list[Any]] = []  # [axis, offset, the channels that count its steps]
+        self._steps: list[list[Any]] = []  # [the axis's position(), an offset, the channels that count its steps]
         for index, name in enumerate(self.names):
             if name in sensors and "axis" not in sensors[name]:
                 self.inputs[name] = Input(index, hardware.sensors[name], sensors[name])
         for axis in sorted(config["axes"]):
             readers = [name for name in sensors if sensors[name].get("axis") == axis] + [axis + "_motor"]
-            self._steps.append([hardware.axes[axis], 0, [self.names.index(name) for name in readers]])
+            self._steps.append([hardware.axes[axis].position, 0, [self.names.index(name) for name in readers]])
         self._inputs = list(self.inputs.values())
+        self._polls = [(source, source.poll) for source in self._inputs]
 
     def channels(self, calibration: "dict[str, Any]") -> "list[dict[str, Any]]":
         """Each column's name, gain and zero: the calibration's, or else the nominal ones."""
@@ -97,15 +108,15 @@ class Senses:
 
     def poll(self, dt_ms: int) -> None:
         counts, fresh = self.counts, self.fresh
-        for source in self._inputs:
+        for source, poll in self._polls:
             before = source.fault
-            source.poll(dt_ms)
+            poll(dt_ms)
             counts[source.index] = source.value
             fresh[source.index] = bool(source.batch)
             if source.fault != before:
                 self.faults = {name: each.fault for name, each in self.inputs.items() if each.fault}
-        for axis, offset, indices in self._steps:
-            position = axis.position() + offset
+        for steps, offset, indices in self._steps:
+            position = steps() + offset
             for index in indices:
                 counts[index] = position
                 fresh[index] = True
@@ -129,6 +140,6 @@ class Senses:
                 self.counts[source.index] = source.value
         for name, entry in zip(sorted(self._config["axes"]), self._steps):
             if self._config["axes"][name].get("kind") != "regulator":
-                entry[1] = (last[entry[2][0]] or 0) - entry[0].position()
+                entry[1] = (last[entry[2][0]] or 0) - entry[0]()
                 for index in entry[2]:
                     self.counts[index] = last[entry[2][0]]

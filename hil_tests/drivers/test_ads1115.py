@@ -60,11 +60,11 @@ def test_a_current_loop_out_of_range_is_a_fault(probe, counts, fault):
 def test_a_thermistor_gives_thousandths_of_a_degree(probe, curve, ohm, celsius):
     rig = probe(sensors={"temperature": NTC | curve})
     rig.wiring.sensors["temperature"].inputs["3"] = lambda: 3300 * ohm / (ohm + 10_000)
-    assert rig.read("temperature", 3)[0][-1] == pytest.approx(1000 * celsius, abs=15)
+    assert rig.read("temperature", 4)[0][-1] == pytest.approx(1000 * celsius, abs=15)
 
 
 @pytest.mark.parametrize("millivolts", [0, 3300])
 def test_a_shorted_or_broken_thermistor_is_dead(probe, millivolts):
     rig = probe(sensors={"temperature": NTC | {"r25_ohm": 10_000, "beta_k": 3950}})
     rig.wiring.sensors["temperature"].inputs["3"] = lambda: millivolts
-    assert rig.read("temperature", 5) == ([], "dead")
+    assert rig.read("temperature", 7) == ([], "dead")

@@ -74,7 +74,22 @@ def test_a_slow_gauge_is_no_fault_and_delays_nothing(dial):
 
 def test_a_broken_frame_is_dropped_and_an_unplugged_gauge_is_dead(dial):
     dial.gauge.lose_bits = 7
-    values, fault = dial.read("dial", 65)
+    values, fault = dial.read("dial", 30)
     assert (set(values), fault) == ({123_450}, "")
     dial.gauge.plugged = False
-    assert dial.read("dial", 120)[1] == "dead"
+    assert dial.read("dial", 125)[1] == "dead"
+
+
+def test_a_long_tick_that_leaves_the_request_on_is_no_fault(dial):
+    dial.run("""
+        faults = set()
+        for pause_ms in range(70, 150, 16):
+            while hw.sensors["dial"]._waited != 1:
+                tick(1)
+            for _ in range(pause_ms):
+                time.sleep_us(1000)
+            for _ in range(16):
+                tick(1)
+                faults.add(hw.sensors["dial"].fault)
+    """)
+    assert dial.value("(faults, set(seen['dial']))") == ({""}, {123_450})

@@ -55,7 +55,7 @@ def test_the_slowest_rate_is_not_rounded_away(frame):
         for _ in range(2500):
             clock = (clock + 400) % 2**30
             axis.drive(10 / 60 / 78.125, 450)
-            for _ in range(20 * axis._ordered):
+            for _ in range(20 * axis._singles):
                 time.sleep_us(1000)
     """)
     steps = frame.value("axis.position() + axis._owed + axis._crumbs")

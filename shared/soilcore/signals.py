@@ -49,6 +49,7 @@ class Signals:
         self._carriage: int = specimen.get("carriage_friction", 0)
         self._compliance = specimen.get("compliance")
         self._expansion = specimen.get("cell_expansion")
+        self._available: list[str] = []
         self._uplift = self._uplift_at = self._bend = self._bend_at = 0
         self.first_area = self.area = circle(self._diameter)
         height: int = specimen["height"]
@@ -62,6 +63,12 @@ class Signals:
             more = AREA_SENSORS[self._rule["rule"]]
             needed, useful = needed + " " + more[0], useful + " " + more[1]
         return needed.split() + [name for name in useful.split() if name in self.names]
+
+    def available(self) -> "list[str]":
+        """The signals whose sensors the rig has."""
+        if not self._available:
+            self._available = [s for s in self.values if all(name in self.names for name in self.sensors(s))]
+        return self._available
 
     def gain(self, index: int) -> float:
         """A channel's units per count."""
@@ -105,7 +112,8 @@ class Signals:
             if count is not None and count != seen[index]:
                 seen[index] = count
                 name, zero, numerator, denominator = lines[index]
-                values[name] = scale(count - zero, numerator, denominator)
+                count -= zero  # scale(), written out to save a call on every channel
+                values[name] = count // denominator * numerator + count % denominator * numerator // denominator
                 changed = True
         if changed:
             self._derive()

@@ -8,22 +8,24 @@ CHUNK = 384  # bytes of a document in one `put` or `get`
 WINDOW = 64  # records that a board sends beyond the last acknowledged one
 
 
-def encode(kind: str, number: int, rest: str) -> bytes:
-    body = ("%s %d %s" % (kind, number, rest)).encode()
+def encode(kind: str, number: int, rest: "str | bytes") -> bytes:
+    """It works in bytes, as `decode` does: MicroPython takes seven times as long to make a new str."""
+    body = b"%s %d %s" % (kind.encode(), number, rest.encode() if isinstance(rest, str) else rest)
     if len(body) + 10 > MAX_LINE:
         raise ValueError("line too long")
-    return body + ("*%08x\n" % crc32(body)).encode()
+    return body + b"*%08x\n" % crc32(body)
 
 
 def decode(line: bytes) -> "tuple[str, int, str] | None":
     """Kind, number and rest; None for anything but an intact line."""
-    line = line.strip()
+    if line and (line[0] <= 32 or line[-1] <= 32):
+        line = line.strip()
     body = line[:-9]
-    if len(line) >= MAX_LINE or line[-9:] != ("*%08x" % crc32(body)).encode():
+    if len(line) >= MAX_LINE or line[-9:] != b"*%08x" % crc32(body):
         return None
     try:
-        kind, number, rest = body.decode().split(" ", 2)
-        return (kind, int(number), rest) if number.isdigit() else None
+        kind, number, rest = body.split(b" ", 2)
+        return (kind.decode(), int(number), rest.decode()) if number.isdigit() else None
     except ValueError:
         return None
 

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
 _CONVERSION = const(0)
 _CONFIG = const(1)
+_START = const(0)
+_CHECK = const(1)
+_FETCH = const(2)
 _OS = const(0x80)  # written, it starts a conversion; read, it says that none is under way
 _SINGLE_SHOT = const(1)
 _NO_COMPARATOR = const(3)
@@ -33,27 +36,35 @@ class Converter:
         self._address = address
         self._buffer = bytearray(2)
         self._turn = 0
-        self._started = False
+        self._phase = _START
+        self.transfers = 1  # in a tick; three make a whole conversion
 
     def poll(self) -> None:
         bus, address, buffer = self._bus, self._address, self._buffer
         try:
-            if self._started:
+            for _ in range(self.transfers):
                 channel = self.channels[self._turn]
-                bus.readfrom_mem_into(address, _CONFIG, buffer)
-                if not buffer[0] & _OS:
-                    return
-                if buffer == channel.command:  # else the chip has lost power since
+                if self._phase == _CHECK:
+                    bus.readfrom_mem_into(address, _CONFIG, buffer)
+                    if not buffer[0] & _OS:
+                        return
+                    self._phase = _FETCH if buffer == channel.command else _START  # else it has lost power since
+                elif self._phase == _FETCH:
                     bus.readfrom_mem_into(address, _CONVERSION, buffer)
                     channel.pending = ((buffer[0] ^ 0x80) << 8 | buffer[1]) - 0x8000
-                self._turn = (self._turn + 1) % len(self.channels)
-            bus.writeto_mem(address, _CONFIG, self.channels[self._turn].command)
-            self._started = True
+                    self._turn = (self._turn + 1) % len(self.channels)
+                    self._phase = _START
+                else:
+                    bus.writeto_mem(address, _CONFIG, channel.command)
+                    self._phase = _CHECK
+                    return
         except OSError:
-            self._started = False
+            self._phase = _START
 
 
 class Channel(Sensor):
+    transfers = 3
+
     def __init__(self, part: "Part", wiring: "Wiring") -> None:
         address = part.get("address", 0x48)
         key = "ads1115 %d %d" % (part["sda"], address)
@@ -62,6 +73,7 @@ class Channel(Sensor):
             wiring.shared[key] = Converter(wiring.i2c(part), address, wiring.tick_ms)
         self._chip: Converter = wiring.shared[key]
         self._chip.channels.append(self)
+        self._chip.transfers = max(self._chip.transfers, self.transfers)
         self.range_mv: int = part.get("range_mv", 4096)
         choice = _INPUTS.index(str(part["input"])) << 4 | _RANGES_MV.index(self.range_mv) << 1
         self.command = bytes((_OS | choice | _SINGLE_SHOT, self._chip.rate_code << 5 | _NO_COMPARATOR))
@@ -81,7 +93,7 @@ class Channel(Sensor):
         counts = self.pending
         if counts is None:
             self._quiet += 1
-            if self._quiet > 4 * len(self._chip.channels) + 2:
+            if self._quiet > 8 * len(self._chip.channels):
                 self.fault = "dead"
             return None
         self.pending = None

@@ -9,6 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from rigfw.drivers import Part, Wiring
 
+_FRAME_MS = 160  # from a request to the end of its frame, on a sound gauge
 _COUNTS_PER_UNIT = (10_000, 254_000, 10_000, 10_000, 10_000, 254_000, 254_000, 254_000)  # by the 13th digit
 
 
@@ -30,13 +31,14 @@ def decode(first: int, second: int) -> "int | None":
 
 
 class Gauge(Sensor):
-    def __init__(self, words: Words, request: Pin, request_level: int, patience: int) -> None:
-        """`patience` is the number of ticks for which an answer is awaited."""
+    def __init__(self, words: Words, request: Pin, request_level: int, patience: int, frame: int) -> None:
+        """`patience` is the number of ticks for which an answer is awaited, and `frame` the most that one lasts."""
         self.fault = ""
         self._words = words
         self._request = request
         self._level = request_level
         self._patience = patience
+        self._frame = frame
         self._waited = 0  # ticks since the request; below 1, the line rests
         self._failures = 0
         self._first: int | None = None
@@ -54,8 +56,10 @@ class Gauge(Sensor):
             return None
         if self._first is None:
             self._first = self._words.get()
+            if self._first is not None:
+                self._request.value(1 - self._level)  # a request that stays on would start another frame
+                self._waited = max(2, self._patience - self._frame)
         if self._first is not None:
-            self._request.value(1 - self._level)  # a request that stays on would start another frame
             second = self._words.get()
             if second is not None:
                 return self._finish(decode(self._first, second))
@@ -63,9 +67,10 @@ class Gauge(Sensor):
 
     def _finish(self, counts: "int | None") -> "int | None":
         self._request.value(1 - self._level)
-        self._waited = -2
+        # A long tick can leave the request on for a second frame. That one must end before the next can be read.
+        self._waited = -2 if counts is not None else -self._frame
         self._failures = 0 if counts is not None else self._failures + 1
-        self.fault = "dead" if self._failures >= 2 else ""
+        self.fault = "dead" if self._failures >= 3 else ""
         return counts
 
 
@@ -73,4 +78,4 @@ def make(part: "Part", wiring: "Wiring") -> Sensor:
     level = part.get("request_level", 0)
     request = Pin(part["request"], Pin.OUT if level else Pin.OPEN_DRAIN, value=1 - level)
     words = wiring.chip.digimatic(part["clock"], part["data"])
-    return Gauge(words, request, level, wiring.ticks(max(1000, 2 * part.get("period_ms", 0))))
+    return Gauge(words, request, level, wiring.ticks(max(600, 2 * part.get("period_ms", 0))), wiring.ticks(_FRAME_MS))

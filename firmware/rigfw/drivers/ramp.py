@@ -36,7 +36,9 @@ class Ramp(Axis):
                 if passed_ms > self._lease_ms:
                     rate = 0.0  # the pulses ran out, so the motor starts from rest
         if wanted != rate:
-            rate = max(rate - self._jump, -self._top, min(wanted, rate + self._jump, self._top))
+            if abs(wanted - rate) > self._jump:
+                wanted = rate + self._jump if wanted > rate else rate - self._jump
+            rate = wanted if abs(wanted) <= self._top else self._top if wanted > 0 else -self._top
         crumbs += rate * self._tick_s
         if abs(crumbs) > _CRUMB:
             self._owed += crumbs

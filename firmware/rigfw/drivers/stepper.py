@@ -27,49 +27,52 @@ class Stepper(Ramp):
         self._reverse = bool(part.get("reverse"))
         self._dir = Pin(part["dir"], Pin.OUT)
         self._position = 0
-        self._ordered = False  # pulses may still be coming
+        self._singles = 0  # steps ordered one by one, and not yet counted
         self._running = False  # the order is a continuous one
+        # Looked up once: on the board, finding a method takes longer than calling it.
+        self._run, self._count, self._next_rate = pulses.run, pulses.count, self._advance
         self._aim(1)
 
     def drive(self, steps_per_s: float, lease_ms: int) -> None:
         if not (steps_per_s or self._rate):
-            if self._ordered:
+            if self._singles:
                 self._stop()
             return
-        rate = self._advance(steps_per_s, lease_ms)
+        rate = self._next_rate(steps_per_s, lease_ms)
+        sign = self._sign if not rate else 1 if rate > 0 else -1
         speed = abs(rate)
-        sign = 1 if rate > 0 else -1
+        if self._singles or (self._running and (sign != self._sign or speed < self._slowest)):
+            self._stop()
         if speed >= self._slowest:
-            if sign != self._sign or not self._running:
-                if self._ordered:
-                    self._stop()
+            if not self._running:
                 if sign != self._sign:
                     self._aim(sign)
                 # Its first tick makes up what is owed, or many short runs would each lose a fraction.
                 speed = max(self._slowest, min(self._owed * sign / self._tick_s, self._top))
-            self._pulses.run(speed, max(1, int(speed) * lease_ms // 1000 - _IN_FLIGHT))
-            self._ordered = self._running = True
+                self._running = True
+            steps = int(speed) * lease_ms // 1000 - _IN_FLIGHT
+            self._run(speed, steps if steps > 0 else 1)
             return
-        if self._ordered:
-            self._stop()
         steps = int(self._owed) * sign
         if rate and steps > 0:
             if sign != self._sign:
                 self._aim(sign)
-            self._pulses.run(self._single_rate, min(steps, 2))
-            self._ordered = True
+            self._singles = 1 if steps == 1 else 2
+            self._run(self._single_rate, self._singles)
 
     def halt(self) -> None:
-        if self._ordered:
+        if self._running or self._singles:
             self._stop()
         super().halt()
 
     def position(self) -> int:
-        if self._ordered:
-            steps = self._pulses.count() * self._sign
+        if self._running or self._singles:
+            steps = self._count()
             if steps:
-                self._position += steps
-                self._owed -= steps
+                self._position += steps * self._sign
+                self._owed -= steps * self._sign
+                if self._singles:
+                    self._singles -= steps
         return self._position
 
     def _stop(self) -> None:
@@ -79,9 +82,10 @@ class Stepper(Ramp):
             # A run is timed by the hardware. Only its last fraction of a step is still owed, and this tick's share.
             coming = self._rate * self._tick_s
             self._owed = coming + max(-1.0, min(self._owed - coming, 1.0))
-        self._ordered = self._running = False
+        self._running, self._singles = False, 0
 
     def _aim(self, sign: int) -> None:
+        self._pulses.stop()  # the last pulse may have been counted, and not yet be over
         self._sign = sign
         self._dir.value((sign > 0) != self._reverse)
         self._pulses.guard(self._guards.get(0), self._guards.get(sign))

@@ -12,6 +12,8 @@ _ZERO_C_K = 273.15
 
 
 class Thermistor(Channel):
+    transfers = 1  # there is no hurry, unless it shares the chip
+
     def __init__(self, part: "Part", wiring: "Wiring") -> None:
         super().__init__(part, wiring)
         self._series_ohm: float = part["series_ohm"]

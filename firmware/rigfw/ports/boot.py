@@ -12,6 +12,7 @@ import machine
 from rigfw import drivers
 from rigfw.hal import Hardware
 from rigfw.ports.flash import Flash, exists
+from rigfw.ports.heap import Heap
 
 MAINTENANCE = "/maintenance"  # while this file exists, the firmware does not start
 _CRASHES = "/crashes"  # a byte for each crash in a row that came soon after a start
@@ -38,14 +39,16 @@ def boot() -> None:
         return
 
     # Imported late, so that the outputs are safe first, and stay so if a file is damaged.
+    heap = Heap()
     from rigfw.controller import Controller
     from rigfw.ports.loop import Loop
 
     chip = __import__("rigfw.ports." + sys.platform, None, None, ("Chip",)).Chip()
     hardware = Hardware(hexlify(machine.unique_id()).decode(), chip.serial(), storage, chip.reset_cause())
     drivers.build(config, chip, hardware)
+    heap.release()
     controller = Controller(config, hardware)
-    loop = Loop(config, hardware, controller)
+    loop = Loop(config, hardware, controller, heap)
     started = ticks_ms()
     settled = False
     try:

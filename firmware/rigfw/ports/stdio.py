@@ -18,12 +18,12 @@ _BURST = const(8)  # bytes read in one pump, which must not delay the next tick
 
 class Stdio(Port):
     def __init__(self) -> None:
-        self._source = sys.stdin.buffer
-        self._sink = sys.stdout.buffer
-        self._readable = select.poll()
-        self._readable.register(sys.stdin, select.POLLIN)
-        self._writable = select.poll()
-        self._writable.register(sys.stdout, select.POLLOUT)
+        readable, writable = select.poll(), select.poll()
+        readable.register(sys.stdin, select.POLLIN)
+        writable.register(sys.stdout, select.POLLOUT)
+        # Bound once: `pump` runs a hundred times a tick, and must leave no garbage while the line is quiet.
+        self._readable, self._writable = readable.ipoll, writable.ipoll
+        self._take, self._sink = sys.stdin.buffer.readinto, sys.stdout.buffer
         self._byte = bytearray(1)
         self._inbox = bytearray(_INBOX)
         self._received = 0
@@ -52,13 +52,17 @@ class Stdio(Port):
                 self._sent += self._sink.write(self._outbox[self._sent : self._sent + room]) or 0
                 if self._sent >= len(self._outbox):
                     self._outbox, self._sent = b"", 0
-        at = self._received
-        poll, take, byte, inbox = self._readable.ipoll, self._source.readinto, self._byte, self._inbox
+        for _ in self._readable(0):
+            self._receive()
+            break
+
+    def _receive(self) -> None:
+        at, byte = self._received, self._byte
         for _ in range(min(_BURST, _INBOX - at)):
-            for _ in poll(0):
-                take(byte)
-                inbox[at] = byte[0]
-                at += 1
+            self._take(byte)
+            self._inbox[at] = byte[0]
+            at += 1
+            for _ in self._readable(0):
                 break
             else:
                 break
@@ -66,6 +70,6 @@ class Stdio(Port):
 
     def room(self) -> int:
         """Bytes that can be written without waiting. A poll promises only one."""
-        for _ in self._writable.ipoll(0):
+        for _ in self._writable(0):
             return 1
         return 0

@@ -45,7 +45,7 @@ class PioPulses(Pulses):
     def run(self, steps_per_s: float, steps: int) -> None:
         if steps_per_s != self._rate:
             self._rate = steps_per_s
-            mem32[self._clkdiv] = round(self._divided / steps_per_s) << 8
+            mem32[self._clkdiv] = int(self._divided / steps_per_s + 0.5) << 8
         # The program takes one order a step. A queue would stretch the lease, so only a far larger order joins one.
         queued = self._machine.tx_fifo()
         if not queued or (queued < 4 and steps > 2 * self._steps):

@@ -1,0 +1,60 @@
+"""Keeps MicroPython's heap from costing a tick its time.
+
+The allocator searches upwards from the lowest free block, and a call to any but the smallest function allocates. With
+the code low in the heap, a small hole in it makes each call search past all of it, for 0.4 ms. So the bottom of the
+heap is set aside while the code is loaded. That also leaves one space large enough for a programme.
+"""
+
+import gc
+from time import ticks_diff, ticks_us
+
+from micropython import const
+
+_INTERVAL_US = const(200_000)  # a tick leaves some 4 kB behind, and counting it would cost as much as collecting it
+_PATIENCE_US = const(100_000)  # more, while ticks leave little slack
+_ENOUGH_SLACK_US = const(10_000)
+_SHARE = const(8)  # at most one part in this many of the time: with SPIRAM a collection takes 100 ms
+_FILLER = range(20)
+_MEASURE_EVERY = const(10)  # collections
+_CODE_BYTES = const(125_000)  # for the firmware and its drivers, with room to load them
+
+
+class Heap:
+    def __init__(self) -> None:
+        gc.collect()
+        self.free: int = gc.mem_free()  # bytes, soon after a collection
+        self._bottom: list[None] = []
+        try:
+            self._bottom = [None] * (max(0, self.free - _CODE_BYTES) // 4)
+        except MemoryError:
+            pass  # a heap in several pieces; it is only slower
+        self._collections = self._collection_us = 0
+        self._measure = False
+        self._collected_us = ticks_us()
+
+    def release(self) -> None:
+        """The code is loaded."""
+        self._bottom.clear()
+        gc.collect()
+        self.free = gc.mem_free()
+
+    def tend(self, slack_us: int) -> None:
+        """Collect between ticks, before the heap runs out in the middle of one; if possible, where there is room."""
+        began_us = ticks_us()
+        interval_us = max(_INTERVAL_US, _SHARE * self._collection_us)
+        if slack_us < _ENOUGH_SLACK_US:
+            interval_us += _PATIENCE_US
+        if self._measure:
+            self._measure = False
+            self.free = gc.mem_free()
+        elif ticks_diff(began_us, self._collected_us) > interval_us:
+            gc.collect()
+            self._collected_us = ticks_us()
+            self._collection_us = ticks_diff(self._collected_us, began_us)
+            self._collections = (self._collections + 1) % _MEASURE_EVERY
+            self._measure = self._collections == 0
+
+
+def fill_holes() -> None:
+    """A finished call frees its frame, and that hole holds the search back until a one-block object takes it."""
+    max(map(float, _FILLER))
