@@ -68,6 +68,7 @@ def test_quantities_become_the_cores_units():
     assert rig["sensors"]["axial_force"]["period_ms"] == 12.5
     assert rig["sensors"]["axial_displacement"].items() >= {"gain": [1000, 1], "incremental": True}.items()
     assert gain(rig, "volume_change") == -160_000 / 3200
+    assert rig["sensors"]["temperature"]["period_ms"] == 60  # alone on its chip
     assert rig["rod_area"] == 78_540
     axial = {"per_step": 78.125, "speed": 2e6, "accel": 2e7, "travel": 5e7, "stiffness": 6, "kind": "motor"}
     assert rig["axes"]["axial"].items() >= (axial | {"load": "axial_force", "gauge": "axial_displacement"}).items()

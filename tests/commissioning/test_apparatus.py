@@ -59,8 +59,9 @@ def test_compliance(board):
     assert rig.plant.truth["axial_force"] == 0
 
 
-def test_cell_expansion():
-    rig = dummy_rig(metal=METAL)
+@pytest.mark.parametrize("config", [rehearsal_config(), by_hand()], ids=["pump", "by hand"])
+def test_cell_expansion(config):
+    rig = dummy_rig(config, METAL)
     pressure, volume = np.array(calibrate_apparatus(rig, "cell_expansion", Scripted(rig), **QUICK).entry["table"][1:]).T
     assert pressure == pytest.approx([10e3, 25e3, 50e3, 100e3, 200e3], abs=300)
     true = np.array([METAL.cell_volume(each) for each in pressure])
@@ -117,6 +118,20 @@ def test_declining_a_prompt_unloads_and_stores_nothing():
     assert rig.plant.truth["axial_force"] == 0
     with link.connect(rig) as client:
         assert client.status()["state"] == "done"
+
+
+def test_a_power_cut_ends_the_run():
+    rig = rig_of("pico-shear")
+
+    def cut_once(rig):
+        if rig.t_ms > 20_000:
+            rig.watchers.remove(cut_once)
+            rig.power_cut(1)
+
+    rig.watchers.append(cut_once)
+    with pytest.raises(SoilrigError, match="changed nothing: the board restarted"):
+        calibrate_apparatus(rig, "carriage_friction", Scripted(rig))
+    assert "apparatus" not in stored(rig)
 
 
 def test_an_alarm_ends_the_run():

@@ -183,6 +183,13 @@ def _counts_in(place: Place, dimension: str) -> bool:
     return place[0] == "switches" or QUANTITIES[place[1]] == dimension
 
 
+def _turn(channel: OnAds1115, parts: Mapping[Place, Part]) -> int:
+    """Ticks between a channel's conversions. A chip's channels take turns, and thermistors alone take them slowly."""
+    on_chips = [part for part in parts.values() if isinstance(part, OnAds1115)]
+    drivers = [part.driver for part in on_chips if (part.sda, part.address) == (channel.sda, channel.address)]
+    return len(drivers) * (3 if set(drivers) == {"thermistor"} else 1)
+
+
 def _document(top: Board, parts: Mapping[Place, Part]) -> dict[str, Any]:
     tick_ms = round(top.tick)
     rig: dict[str, Any] = {"version": 1, "name": top.name, "chip": top.chip, "methods": top.methods, "tick_ms": tick_ms}
@@ -191,12 +198,10 @@ def _document(top: Board, parts: Mapping[Place, Part]) -> dict[str, Any]:
     if top.rod_diameter:
         rig["rod_area"] = round(math.pi * top.rod_diameter**2 / 4 * 1000)
     rig |= {group: {} for group in DRIVERS}
-    converters = [(part.sda, part.address) for part in parts.values() if isinstance(part, OnAds1115)]
     for (group, name), part in parts.items():
         entry = rig[group][name] = part.document()
         if group == "sensors" and entry["period_ms"] is None:
-            turns = converters.count((part.sda, part.address)) if isinstance(part, OnAds1115) else 1
-            entry["period_ms"] = tick_ms * turns
+            entry["period_ms"] = tick_ms * (_turn(part, parts) if isinstance(part, OnAds1115) else 1)
         if isinstance(part, StepCount) and isinstance(motor := parts["axes", part.axis], Stepper):
             entry["gain"] = ratio(motor.per_step * entry["gain"][0])
         if group == "axes":

@@ -148,9 +148,9 @@ def _attend(session: Session, name: str, path: Path, operator: Operator) -> bool
     attendant = attending.Attendant(session, attending.Operator(False, lambda told: None, show), alone=True)
     with paths.locked(path), LogWriter(path) as log:
         attendant.follow(log)
-        complete = log.outcome == "complete"
-        alarms = [cause(event["code"], event["part"]) for event in log.events() if event["event"] == "alarm"]
-    if attendant.trouble:
+        complete, events = log.outcome == "complete", log.events()
+    alarms = [cause(event["code"], event["part"]) for event in events if event["event"] == "alarm"]
+    if not complete and (alarms or any(event["event"] == "reset" for event in events)):
         raise refusal(
             "the run has ended early, and changed nothing: {why}. Take any load off with `soilrig jog`, clear an alarm "
             "with `soilrig resume`, and begin again",

@@ -19,7 +19,7 @@ PREPARE = {
     "motor": Text(
         "Take out any specimen, leave 3 mm free each way, and see that the gauge follows the {axis}. Stand clear, "
         "and watch which way it goes first.",
-        "Уберите образец, оставьте по 3 мм свободного хода и проверьте, что датчик следует за приводом ({axis}). "
+        "Уберите образец, оставьте по 3 мм свободного хода и проверьте, что {axis} перемещает свой датчик. "
         "Уберите руки и заметьте, куда он пойдёт сначала.",
     ),
     "pump": Text(
@@ -28,7 +28,7 @@ PREPARE = {
     ),
     "regulator": Text(
         "Close the {axis} line with no specimen in it. Its pressure will rise by 50 kPa.",
-        "Закройте линию ({axis}) без образца. Давление поднимется на 50 кПа.",
+        "Уберите образец и закройте линию, которую питает {axis}. Давление поднимется на 50 кПа.",
     ),
 }
 FORWARD = {

@@ -63,7 +63,7 @@ class Dummy:
         self.positions |= {axis: at * metal.gearing.get(axis, 1) for axis, at in positions.items()}
         self._slip = max(-1, min(1, self._slip + (self.positions["shear"] - before) / PRESLIDING_NM))
         real = {"pore_pressure": 0.0, "diameter_change": 0.0, "temperature": 20_000.0}
-        real["volume_change"] = self.positions["cell"]
+        real["volume_change"] = self.positions["cell"] + metal.cell_volume(self.applied.get("cell_pressure", 0))
         for axis in ("axial", "shear"):
             real[f"{axis}_force"], real[f"{axis}_displacement"] = self._ram(axis)
         real["shear_force"] += metal.carriage_friction_mn * self._slip * (self.mounted == "carriage_friction")

@@ -121,7 +121,8 @@ def _driven(hookup: Hookup, name: str, operator: Operator, to: float | None) -> 
     if not operator.confirm(Request("fit-reference", name, ready)):
         return points
     # Against steel, the load overshoots by what it gains while an order takes effect: keep that to 2 % of the top.
-    speed = min(kind.speed, 0.02 * top / entry["stiffness"] / 0.2) if is_load else kind.speed
+    late_s = 0.2 + 3 * hookup.part("sensors", name).get("period_ms", 0) / 1000
+    speed = min(kind.speed, 0.02 * top / entry["stiffness"] / late_s) if is_load else kind.speed
     with _there_and_back(hookup, axis):
         if not is_load:
             motion.move(hookup, axis, 2 * entry.get("backlash", 0), speed, motion.load_guard(hookup, axis, kind.load))

@@ -12,7 +12,7 @@ from soilrig.text import Text
 
 Yes = Annotated[bool, typer.Option("--yes", help="Take each instruction as carried out. Questions are still asked.")]
 Parts = Annotated[
-    list[str] | None, typer.Argument(metavar="[PART]...", help="Only these parts, or sensors, switches, axes, valves.")
+    list[str] | None, typer.Argument(metavar="PART", help="Only these parts, or sensors, switches, axes, valves.")
 ]
 Methods = Annotated[
     list[str] | None, typer.Option("--method", metavar="METHOD", help="Judge it for this, not the board file's.")
@@ -20,7 +20,7 @@ Methods = Annotated[
 What = Annotated[
     str | None,
     typer.Argument(
-        metavar="[WHAT]",
+        metavar="WHAT",
         help="A sensor, or compliance, cell_expansion, rod_friction or carriage_friction. Without it: list them.",
     ),
 ]
@@ -28,7 +28,7 @@ To = Annotated[str | None, typer.Option("--to", metavar="VALUE", help='How far t
 Hold = Annotated[str | None, typer.Option("--hold", metavar="TIME", help="A step's time, if not the standard's.")]
 Diameter = Annotated[str | None, typer.Option("--diameter", metavar="SIZE", help="The steel dummy's diameter.")]
 Restore = Annotated[Path | None, typer.Option("--restore", metavar="FILE", help="Put a kept copy on the board.")]
-Sensors = Annotated[list[str] | None, typer.Argument(metavar="[SENSOR]...", help="Without any: the load cells.")]
+Sensors = Annotated[list[str] | None, typer.Argument(metavar="SENSOR", help="Without any: the load cells.")]
 AxisName = Annotated[str, typer.Argument(metavar="AXIS", help="axial, shear, cell or back.")]
 By = Annotated[str, typer.Option("--by", metavar="AMOUNT", help='Such as "2 mm" or "-5 cm3". Positive loads.')]
 Speed = Annotated[str | None, typer.Option("--speed", metavar="RATE", help='Such as "30 mm/min" or "0.2 cm3/s".')]
