@@ -86,7 +86,7 @@ class LabFolder:
                 self.parse(other, named, seen | {named.resolve()})
         sheet = parse_sheet(source, path)
         for log in logs_of(sheet):
-            self._need(log)
+            self.need(log)
         return sheet
 
     def save(self, name: str, source: str, before: str) -> Sheet:
@@ -118,10 +118,10 @@ class LabFolder:
 
     def letterhead(self) -> lab.Lab:
         for name in (lab.FILE, lab.LOGO):
-            self._need(self.root / name)
+            self.need(self.root / name)
         return lab.load_lab(self.root)
 
-    def _need(self, path: Path) -> None:
+    def need(self, path: Path) -> None:
         if not self.holds(path):
             raise SoilrigError(f"{path}: {OUTSIDE.en}", f"{path}: {OUTSIDE.ru}")
 

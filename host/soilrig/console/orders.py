@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from soilcore import programme as form
+from soilrig import methods
 from soilrig.console.folder import LabFolder
 from soilrig.errors import SoilrigError
 from soilrig.link import Commands, home
 from soilrig.plans import Plan
 from soilrig.running import preparing
 from soilrig.running.live import under_way
-from soilrig.sheet.base import Sheet
+from soilrig.sheet.base import Sheet, Specimen
 from soilrig.store import Log
 from soilrig.text import Text
 
@@ -34,6 +35,16 @@ class Order:
     again: bool = False
     recover: bool = False
     yes: bool = False
+
+
+def is_given(specimen: Specimen) -> bool:
+    """Whether its readings are in a file, or typed in the sheet."""
+    return bool(specimen.readings or getattr(specimen, "typed", False))
+
+
+def needs_a_rig(sheet: Sheet) -> bool:
+    method = methods.get(sheet.method)
+    return bool(method.plan) and any(isinstance(it, Specimen) and not is_given(it) for it in method.specimens(sheet))
 
 
 class Held(NamedTuple):

@@ -14,6 +14,8 @@ from soilrig.errors import SoilrigError
 from soilrig.link.connecting import SIM
 from soilrig.text import Language
 
+SCRATCH = ".soilrig"
+
 
 def serve(
     folder: Path | None,
@@ -31,10 +33,11 @@ def serve(
     if SIM in rigs:
         raise SoilrigError("--rig sim: use --demo for simulated rigs", "--rig sim: для имитаторов укажите --demo")
     with ExitStack() as stack:
-        if folder is None:
-            folder = Path(stack.enter_context(_temporary(None)) if demo_speed else ".")
-        lab = _lab_folder(folder, make=bool(demo_speed))
+        if folder is None and demo_speed:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory("-soilrig", ignore_cleanup_errors=True)))
+        lab = _lab_folder(folder or Path(), make=bool(demo_speed))
         listener = stack.enter_context(_listen(host, port))
+        stack.enter_context(_scratch_in(lab))
         stations = [Station(rig, lab) for rig in dict.fromkeys(rigs)]
         if demo_speed:
             from soilrig.console import demo
@@ -48,7 +51,6 @@ def serve(
 
         from soilrig.console.pages import build
 
-        stack.enter_context(_scratch_in(lab))
         address = _address(listener)
         app = guard.Guard(build(fleet, language, lambda: on_ready(address, lab.root)), host, password, language)
         settings = uvicorn.Config(app, log_level="warning", proxy_headers=False, timeout_graceful_shutdown=2)
@@ -86,18 +88,14 @@ def _address(listener: socket.socket) -> str:
     return f"http://{host}:{port}/"
 
 
-def _temporary(inside: Path | None) -> "tempfile.TemporaryDirectory[str]":
-    return tempfile.TemporaryDirectory(
-        prefix=".soilrig-" if inside else "soilrig-", dir=inside, ignore_cleanup_errors=True
-    )
-
-
 @contextmanager
 def _scratch_in(lab: LabFolder) -> Iterator[None]:
     """The drafts of protocols and exports are made inside the lab folder too."""
-    before = tempfile.tempdir
-    with _temporary(lab.root) as tempfile.tempdir:
-        try:
-            yield
-        finally:
-            tempfile.tempdir = before
+    before, scratch = tempfile.tempdir, lab.root / SCRATCH
+    lab.need(scratch)
+    scratch.mkdir(exist_ok=True)
+    tempfile.tempdir = str(scratch)
+    try:
+        yield
+    finally:
+        tempfile.tempdir = before

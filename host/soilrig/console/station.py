@@ -129,7 +129,7 @@ class Station(Commands):
             self.trouble, self.sheet, self._task = None, order.sheet, partial(self._test, order)
 
     def order(self, action: str, *, now: bool = False) -> None:
-        """One of `running.control.ORDERS`."""
+        """One of `link.orders.ORDERS`."""
         if action == "stop":
             self.halt()
             if self.live.under_way and self.job and (question := self.job.question):

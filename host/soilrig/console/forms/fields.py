@@ -1,6 +1,5 @@
 """The form's fields. Each writes what is typed straight into the draft."""
 
-import copy
 from collections.abc import Callable
 from typing import Any
 
@@ -19,6 +18,11 @@ NOT_ASKED = ("version", "method")
 # What a new specimen takes over from the one before it.
 INHERITED = ("diameter", "height")
 LINES_EXAMPLES = {"columns": 'axial_force = "Load"', "rows": 'Stage = "shear"', "steady_range": '3 = ["8 h", "24 h"]'}
+# The unit that a blank field begins in, where it is not its dimension's first.
+KEY_UNITS = {"depth": "m", "width": "m", "liquidity_index": "1"} | dict.fromkeys(
+    ("rest", "rests", "storage_time", "stabilisation_time", "soak_time", "creep_fit_range"), "h"
+)
+METHOD_UNITS = {("bulk-shear", "force"): "kgf", ("frozen-uniaxial", "stress"): "MPa"}
 FIELD = "outlined dense hide-bottom-space"
 
 
@@ -173,7 +177,8 @@ class Form:
                 before = self._draft.get((*place[:at], step - 1, *place[at + 1 :]))
                 if unit := entries.split(before, shape.dimension, "en")[1]:
                     return unit
-        return {"depth": "m", "liquidity_index": "1"}.get(str(place[-1]), "")
+        key = next(step for step in reversed(place) if isinstance(step, str))
+        return KEY_UNITS.get(key) or METHOD_UNITS.get((self._method, shape.dimension), "")
 
     def _choice(self, place: Place, shape: Shape, value: Any, default: Any) -> ui.element:
         """A value that the sheet spells another way, such as a soil in Russian, is offered as it stands."""
@@ -185,7 +190,9 @@ class Form:
         return field.on_value_change(lambda e: self._put(place, values[e.value]))
 
     def _table(self, place: Place, shape: Shape, redraw: Callable[[], None]) -> None:
-        everything = place in self._opened or len(shape.keys) <= 5
+        everything = place in self._opened or (
+            len(shape.keys) <= 5 and all(key.shape.kind != "list" for key in shape.keys)
+        )
         shown = [key for key in shape.keys if everything or self._in_view((*place, key.name), key)]
         with box("fields"):
             for key in sorted(shown, key=lambda key: key.shape.kind in ("table", "list")):
@@ -233,5 +240,5 @@ class Form:
         tables = [other for other in others if isinstance(other, dict)]
         taken = {str(other.get("id")) for other in tables}
         number = next(n for n in range(len(tables) + 1, 2 * len(tables) + 2) if str(n) not in taken)
-        sizes = {key: copy.copy(tables[-1].get(key)) for key in INHERITED} if tables else {}
+        sizes = {key: tables[-1].get(key) for key in INHERITED} if tables else {}
         return {"id": str(number), **sizes}

@@ -9,7 +9,7 @@ from nicegui import ui
 
 from soilrig.console.guard import LANGUAGE_COOKIE
 from soilrig.console.pages import rig_parts
-from soilrig.console.pages.parts import QUICK, Page, Watch, box, button, heading, note, words
+from soilrig.console.pages.parts import QUICK, Page, Watch, answered, box, button, heading, note, words
 from soilrig.console.station import Station
 from soilrig.console.trouble import explain
 from soilrig.errors import SoilrigError
@@ -120,5 +120,4 @@ async def _stop(page: Page, here: Station | None) -> None:
         words(hint, "muted")
         with box("bar end"):
             button(page.t("Close", "Закрыть"), dialog.close)
-    await dialog
-    dialog.delete()
+    await answered(dialog)

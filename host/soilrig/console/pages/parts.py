@@ -54,15 +54,16 @@ class Page:
         return re.sub(r"^[a-zа-яё](?=[a-zа-яё-]{2,}(?: |$))", lambda first: first[0].upper(), self.say(said))
 
     async def attempt(self, work: Callable[[], object], pool: ThreadPoolExecutor = QUICK) -> bool:
-        """Do it off the page's thread. If it fails, say why."""
+        """Do it off the page's thread. If it fails, say why. False also if the page has gone meanwhile."""
         client = ui.context.client
         try:
             await aside(work, pool)
         except Exception as error:
-            with client:
-                self.complain(error)
+            if not client.content.is_deleted:
+                with client:
+                    self.complain(error)
             return False
-        return True
+        return not client.content.is_deleted
 
     def complain(self, error: Exception) -> None:
         close = self.t("Close", "Закрыть")
@@ -179,6 +180,12 @@ async def confirmed(page: Page, question: str, action: str) -> bool:
         with box("bar end"):
             button(page.t("Cancel", "Отмена"), lambda: dialog.submit(False))
             button(action, lambda: dialog.submit(True), classes="primary")
+    return bool(await answered(dialog))
+
+
+async def answered(dialog: ui.dialog) -> object:
+    """Show a dialog until it is closed, or its page is."""
     answer = await dialog
-    dialog.delete()
-    return bool(answer)
+    if not dialog.is_deleted:
+        dialog.delete()
+    return answer

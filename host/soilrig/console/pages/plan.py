@@ -7,7 +7,7 @@ from nicegui import ui
 
 from soilrig import methods
 from soilrig.console.forms.fields import FIELD
-from soilrig.console.orders import Order
+from soilrig.console.orders import Order, is_given
 from soilrig.console.pages import rig_parts
 from soilrig.console.pages.frame import frame
 from soilrig.console.pages.parts import (
@@ -69,7 +69,7 @@ def _planned(sheet: Sheet, station: Station | None) -> list[Planned]:
     rig = (station.info if station else None) or method.simulate(sheet).rig
 
     def one(specimen: Specimen) -> Planned:
-        if specimen.readings or getattr(specimen, "typed", False):
+        if is_given(specimen):
             return Planned(specimen.id, "given")
         log = shelf.look(log_path(sheet, specimen.id))
         state = "new" if log is None else log.outcome or "begun"
@@ -97,7 +97,7 @@ async def plan(page: Page, name: str) -> None:
             found = await aside(lambda: _planned(page.folder.load(name), station), HEAVY)
         except Exception as error:
             found, failure = [], explain(error)
-        if chosen != choice.value:
+        if chosen != choice.value or body.is_deleted:
             return
         for holder in (start, body):
             holder.clear()

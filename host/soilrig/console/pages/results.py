@@ -37,6 +37,8 @@ async def results(page: Page, name: str) -> None:
         with outer:
             try:
                 sheet, result, pictures = await aside(work, HEAVY)
+                if body.is_deleted:
+                    return
                 body.clear()
                 with body:
                     _summary(page, sheet, result)
@@ -51,6 +53,8 @@ async def results(page: Page, name: str) -> None:
                     with audit:
                         _audit(page, checked)
             except Exception as error:
+                if body.is_deleted:
+                    return
                 body.clear()
                 with body:
                     note(page.say(explain(error)), "alarm")
@@ -72,7 +76,8 @@ def _summary(page: Page, sheet: Sheet, result: Result) -> None:
         pressed.props("loading")
         if await page.attempt(make, HEAVY):
             ui.download.content(made[0][1], made[0][0])
-        pressed.props(remove="loading")
+        if not pressed.is_deleted:
+            pressed.props(remove="loading")
 
     with box("bar"):
         if result.values.get("simulated"):

@@ -19,7 +19,7 @@ GAUGE_ORDER = (
     "shear_force", "shear_displacement", "axial_force", "axial_displacement", "cell_pressure", "pore_pressure",
     "volume_change", "back_pressure",
 )  # fmt: skip
-SHORT_LABELS = {"axial_strain": Text("axial strain", "отн. деформация")}
+SHORT_LABELS = {"axial_strain": Text("axial strain", "Отн. деформация")}
 WAITING = Text(
     "The board has restarted, and the test waits. Look at the rig, then resume or stop the test.",
     "Контроллер перезапустился, испытание приостановлено. Осмотрите установку и продолжите или остановите его.",

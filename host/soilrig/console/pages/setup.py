@@ -14,7 +14,7 @@ from soilrig.console.jobs import Job, Question, calibration_title
 from soilrig.console.jogging import PACES
 from soilrig.console.pages import rig_parts
 from soilrig.console.pages.frame import frame
-from soilrig.console.pages.parts import Page, Watch, box, button, grid, heading, note, words
+from soilrig.console.pages.parts import Page, Watch, answered, box, button, grid, heading, note, words
 from soilrig.console.pages.rig import rig_heading
 from soilrig.console.station import Station
 from soilrig.errors import SoilrigError
@@ -173,8 +173,7 @@ async def _calibrate(page: Page, station: Station, rig: RigInfo, name: str) -> N
         with box("bar end"):
             button(page.t("Cancel", "Отмена"), dialog.close)
             button(page.t("Begin", "Начать"), go, classes="primary")
-    await dialog
-    dialog.delete()
+    await answered(dialog)
 
 
 def _job(page: Page, watch: Watch, station: Station, job: Job | None) -> None:

@@ -1,12 +1,14 @@
 """A sheet, as a form or as its text."""
 
 import re
+from contextlib import suppress
 
 from nicegui import ui
 
 from soilrig import methods
 from soilrig.console.forms.draft import Draft
 from soilrig.console.forms.fields import Form
+from soilrig.console.orders import needs_a_rig
 from soilrig.console.pages.frame import frame
 from soilrig.console.pages.parts import Page, aside, box, button, note, sheet_url, words
 from soilrig.console.pages.tests import sheet_heading, short_name
@@ -99,9 +101,9 @@ class Editor:
 
     async def _go_on(self) -> None:
         if sheet := await self._save():
-            typed = bool(sheet.specimen) and all(it.readings or getattr(it, "typed", False) for it in sheet.specimen)
-            method = methods.get(sheet.method)
-            runs = method.plan and (method.series or not typed)
+            runs = True
+            with suppress(SoilrigError):  # which the plan then shows
+                runs = await aside(lambda: needs_a_rig(sheet))
             ui.navigate.to(sheet_url("plan" if runs else "results", self._name))
 
 

@@ -12,6 +12,7 @@ from soilrig.console.folder import SUFFIX, LabFolder
 from soilrig.console.forms import labels
 from soilrig.console.forms.draft import Draft
 from soilrig.console.forms.fields import FIELD
+from soilrig.console.orders import is_given, needs_a_rig
 from soilrig.console.pages.frame import frame, tabs
 from soilrig.console.pages.parts import Page, aside, box, button, heading, link_button, note, sheet_url, words
 from soilrig.errors import SoilrigError
@@ -32,6 +33,7 @@ class Listed(NamedTuple):
     sheet: Sheet | None  # None if it has a mistake
     finished: int = 0
     logs: int = 0
+    runs: bool = False
 
 
 def short_name(name: str) -> str:
@@ -74,9 +76,10 @@ def _listed(folder: LabFolder, path: Path) -> Listed | None:
     try:
         sheet = folder.load(name)
         logs = [found for log in logs_of(sheet) if (found := shelf.look(log))]
+        runs = bool(logs) or needs_a_rig(sheet)
     except (SoilrigError, OSError):
         return Listed(name, changed, None) if path.name != LETTERHEAD else None
-    return Listed(name, changed, sheet, sum(found.outcome is not None for found in logs), len(logs))
+    return Listed(name, changed, sheet, sum(found.outcome is not None for found in logs), len(logs), runs)
 
 
 def _find(folder: LabFolder, wanted: str, most: int) -> list[Listed]:
@@ -101,9 +104,9 @@ def _progress(page: Page, it: Listed) -> tuple[str, str, str]:
     if on := [station.name for station in page.fleet.stations if station.sheet == it.name and not station.free]:
         return "good", page.t("on ", "идёт на ") + ", ".join(on), "plan"
     method = methods.get(it.sheet.method)
-    if method.plan is None:
-        return "idle", page.t("calculation", "расчёт"), "results"
-    given = sum(bool(one.readings or getattr(one, "typed", False)) for one in it.sheet.specimen)
+    if not it.runs:
+        return "done", page.t("calculation", "расчёт"), "results"
+    given = sum(map(is_given, it.sheet.specimen))
     done, planned = it.finished + given, len(it.sheet.specimen)
     if it.logs > it.finished:
         return "warn", page.t("unfinished", "не завершено"), "plan"
@@ -143,7 +146,7 @@ async def tests(page: Page) -> None:
         most[0] += more
         wanted = search.value or ""
         found = await aside(lambda: _find(page.folder, wanted, most[0]))
-        if wanted == (search.value or ""):
+        if wanted == (search.value or "") and not holder.is_deleted:
             draw(found)
 
     with frame(page, "/tests", title):
