@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from soilrig.boards import board_names, board_path, load_board
-from soilrig.boards.parts import ratio
+from soilrig.boards.quantities import ratio
 from soilrig.errors import SoilrigError
 
 PICO, ESP = "pico-triaxial", "esp32-triaxial"

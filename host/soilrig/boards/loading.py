@@ -12,7 +12,8 @@ from pydantic import BaseModel, Field, ValidationError, create_model
 
 from soilrig.boards import chips
 from soilrig.boards.chips import Place, Problem
-from soilrig.boards.parts import DRIVERS, Axis, Delay, OnAds1115, Part, StepCount, Stepper, Switch, Valve, ratio
+from soilrig.boards.parts import DRIVERS, Axis, OnAds1115, Part, StepCount, Stepper, Switch, Valve
+from soilrig.boards.quantities import Delay, ratio
 from soilrig.errors import SoilrigError
 from soilrig.readers.decoding import read_text
 from soilrig.readings import QUANTITIES

@@ -1,75 +1,18 @@
-"""The tables of a board file, one class for each driver, and what each becomes in the `rig` document.
+"""The tables of a board file, one class for each driver, and what each becomes in the `rig` document."""
 
-Quantities are held in the core's units (docs/programmes.md).
-"""
-
-from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, ValidationInfo, model_validator
+from pydantic import Field, model_validator
 
-from soilrig import units
+from soilrig.boards.quantities import Amount, Delay, Extent, Millivolts, Pace, Pin, Positive, Slack, Stiffness, ratio
 from soilrig.sheet.fields import Invalid, Section
-from soilrig.store.columns import CORE_PER_HOST
 
 # What a part asks of a pin. "pulled" is an input that relies on the chip's pull-up.
 Use = Literal["out", "in", "pulled", "sda", "scl", "dac"]
 
 HX711_GAINS = {"A128": 128, "A64": 64, "B32": 32}
 ADS1115_COUNTS = 32768  # at the top of its range
-GAIN_ERROR = 2e-6
 RESTLESS_COUNTS = 2  # with this much noise, counts that stand still mean a stuck sensor
-
-
-def _core(text: object, dimension: str) -> float:
-    return _plausible(units.parse(text, dimension) * CORE_PER_HOST[dimension])
-
-
-def _plausible(value: float) -> float:
-    if value and not 1e-4 < abs(value) < 1e12:
-        raise Invalid("no rig has such a figure; check it and its unit", "неправдоподобное значение; проверьте единицы")
-    return value
-
-
-def _quotient(text: object, over: str, under: str, example: str) -> float:
-    """Read "6 kN/mm" and the like."""
-    amount, slash, unit = text.rpartition("/") if isinstance(text, str) else ("", "", "")
-    if not slash:
-        raise Invalid(f'write one unit over another, as in "{example}"', f'запишите отношение единиц: "{example}"')
-    return _core(amount, over) / (units.factor(unit, under) * CORE_PER_HOST[under])
-
-
-def _own(text: object, info: ValidationInfo) -> float:
-    return _core(text, (info.context or {})["dimension"])
-
-
-def _per_second(text: object, info: ValidationInfo) -> float:
-    return _quotient(text, (info.context or {})["dimension"], "time", "2 mm/s") * CORE_PER_HOST["time"]
-
-
-def _stiffness(text: object, info: ValidationInfo) -> float:
-    travel = (info.context or {})["dimension"]
-    return _quotient(text, "force" if travel == "length" else "stress", travel, "6 kN/mm")
-
-
-# The dimension of these follows from the part's name, and comes in the validation's context.
-Amount = Annotated[float, BeforeValidator(_own)]
-Extent = Annotated[float, Field(gt=0), BeforeValidator(_own)]
-Slack = Annotated[float, Field(ge=0), BeforeValidator(_own)]
-Pace = Annotated[float, Field(ge=100), BeforeValidator(_per_second)]
-Stiffness = Annotated[float, Field(gt=0), BeforeValidator(_stiffness)]
-Delay = Annotated[float, Field(ge=1, le=60_000), BeforeValidator(lambda text: _core(text, "time"))]
-Positive = Annotated[float, Field(gt=0), AfterValidator(_plausible)]
-Millivolts = Annotated[float, Field(ge=-6144, le=6144)]
-Pin = StrictInt
-
-
-def ratio(gain: float) -> list[int]:
-    """A gain as the small whole numbers that the board multiplies and divides by."""
-    exact, largest = Fraction(gain), 1
-    while abs((near := exact.limit_denominator(largest)) - exact) > GAIN_ERROR * abs(exact):
-        largest *= 2
-    return [near.numerator, near.denominator]
 
 
 class Part(Section):

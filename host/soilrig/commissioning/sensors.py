@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from soilcore.formulas import fits
-from soilrig.boards.parts import ratio
+from soilrig.boards.quantities import ratio
 from soilrig.commissioning import motion, records
 from soilrig.commissioning.hookup import Hookup, Sample, Target, hooked_up
 from soilrig.commissioning.operator import Operator, Request, refusal, shown, words

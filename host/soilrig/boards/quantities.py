@@ -1,0 +1,63 @@
+"""Types for a board file's figures, which they hold in the core's units (docs/programmes.md)."""
+
+from fractions import Fraction
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, ValidationInfo
+
+from soilrig import units
+from soilrig.store.columns import CORE_PER_HOST
+from soilrig.units import Invalid
+
+GAIN_ERROR = 2e-6
+
+
+def _core(text: object, dimension: str) -> float:
+    return _plausible(units.parse(text, dimension) * CORE_PER_HOST[dimension])
+
+
+def _plausible(value: float) -> float:
+    if value and not 1e-4 < abs(value) < 1e12:
+        raise Invalid("no rig has such a figure; check it and its unit", "неправдоподобное значение; проверьте единицы")
+    return value
+
+
+def _quotient(text: object, over: str, under: str, example: str) -> float:
+    """Read "6 kN/mm" and the like."""
+    amount, slash, unit = text.rpartition("/") if isinstance(text, str) else ("", "", "")
+    if not slash:
+        raise Invalid(f'write one unit over another, as in "{example}"', f'запишите отношение единиц: "{example}"')
+    return _core(amount, over) / (units.factor(unit, under) * CORE_PER_HOST[under])
+
+
+def _own(text: object, info: ValidationInfo) -> float:
+    return _core(text, (info.context or {})["dimension"])
+
+
+def _per_second(text: object, info: ValidationInfo) -> float:
+    return _quotient(text, (info.context or {})["dimension"], "time", "2 mm/s") * CORE_PER_HOST["time"]
+
+
+def _stiffness(text: object, info: ValidationInfo) -> float:
+    travel = (info.context or {})["dimension"]
+    return _quotient(text, "force" if travel == "length" else "stress", travel, "6 kN/mm")
+
+
+# The dimension of these follows from the part's name, and comes in the validation's context.
+Amount = Annotated[float, BeforeValidator(_own)]
+Extent = Annotated[float, Field(gt=0), BeforeValidator(_own)]
+Slack = Annotated[float, Field(ge=0), BeforeValidator(_own)]
+Pace = Annotated[float, Field(ge=100), BeforeValidator(_per_second)]
+Stiffness = Annotated[float, Field(gt=0), BeforeValidator(_stiffness)]
+Delay = Annotated[float, Field(ge=1, le=60_000), BeforeValidator(lambda text: _core(text, "time"))]
+Positive = Annotated[float, Field(gt=0), AfterValidator(_plausible)]
+Millivolts = Annotated[float, Field(ge=-6144, le=6144)]
+Pin = StrictInt
+
+
+def ratio(gain: float) -> list[int]:
+    """A gain as the small whole numbers that the board multiplies and divides by."""
+    exact, largest = Fraction(gain), 1
+    while abs((near := exact.limit_denominator(largest)) - exact) > GAIN_ERROR * abs(exact):
+        largest *= 2
+    return [near.numerator, near.denominator]
