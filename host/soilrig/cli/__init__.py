@@ -11,6 +11,10 @@ from soilrig.cli import commands
 from soilrig.errors import SoilrigError
 from soilrig.text import Language
 
+# The order of the help: a test's commands, then a running rig's, then a new rig's. Any other comes last.
+ORDER = """demo serve new plan run process verify report export lab status pause resume skip answer stop
+flash check calibrate tare jog valve sim"""
+
 
 def build() -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -21,6 +25,8 @@ def build() -> typer.Typer:
 
     for module in pkgutil.iter_modules(commands.__path__):
         import_module(f"{commands.__name__}.{module.name}").register(app)
+    place = {name: index for index, name in enumerate(ORDER.split())}
+    app.registered_commands.sort(key=lambda c: place.get(c.name or getattr(c.callback, "__name__", ""), len(place)))
     return app
 
 

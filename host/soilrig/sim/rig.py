@@ -206,7 +206,10 @@ class SimRig:
             longest = min(longest, int(self.speed * shortest))
         if longest < 2 * shortest or (self.controller and not self.controller.busy):
             return shortest
-        if self.controller and self.controller.engine and not self.controller.engine.settled():
+        engine = self.controller.engine if self.controller else None
+        if engine and "each" in engine.judge.stage.get("read", ()):
+            return shortest
+        if engine and not engine.settled():
             longest = min(longest, self._tick_ms // 2)
         for motor in self._screws:
             if motor.rate:
