@@ -64,9 +64,11 @@ def _holds() -> Iterator[Figure]:
         "a consolidation step is 95 % on, slowest of four soils", f"{on_s:.2f} s", "≤ 2 s", on_s <= 2, "simulator"
     )
     yield _within("its overshoot, as a share of the step", max(over for _, over in responses), 0.02)
-    dense = [shear_sheet(soil="sand", kpa=kpa, procedure=_BRIEF, sim='dilation = "15 deg"') for kpa in (50, 300)]
-    yield _within(
-        "normal stress while a sand dilates at 15°, 50 and 300 kPa", max(map(runs.normal_stress_error, dense)), 0.005
+    dense = (shear_sheet(soil="sand", kpa=kpa, procedure=_BRIEF, sim='dilation = "15 deg"') for kpa in (50, 100, 300))
+    light, *usual = map(runs.normal_stress_error, dense)
+    yield _within("normal stress while a sand dilates at 15°, at 100 and 300 kPa", max(usual), 0.005)
+    yield Figure(
+        "the same at 50 kPa, under table 8.1's least for a sand", f"{100 * light:.2g} %", "", None, "simulator"
     )
     constant = [shear_sheet("CV", soil, procedure='stabilisation_time = "30 min"') for soil in _SOILS]
     yield _within("height in constant volume, four soils", max(map(runs.height_error, constant)), 0.0002)

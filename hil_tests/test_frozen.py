@@ -18,7 +18,7 @@ most_steps = 2
 
 
 def test_the_fast_test_logs_every_conversion_and_stops_at_the_break(mount, tmp_path):
-    test = fast_test.run_fast_test(mount(fast_test.SHEET, fast_test.BOARD), tmp_path)
+    test = fast_test.run_fast_test(mount(fast_test.SHEET, fast_test.BOARD, near=True), tmp_path)
     assert (test.reason, test.values["failure"]) == ("brittle-break", "brittle")
     assert test.values["Roc_MPa"] == pytest.approx(3.2, rel=0.02)
     assert test.values["rate_mm_s"] >= 1
@@ -29,7 +29,7 @@ def test_the_fast_test_logs_every_conversion_and_stops_at_the_break(mount, tmp_p
 def test_creep_steps_go_on_and_are_held(mount, tmp_path):
     sheet = Path(tmp_path, "creep.toml")
     sheet.write_text(fast_test.SHEET.read_text("utf-8").replace('"fast"', '"creep"') + SHORT_CREEP, "utf-8")
-    rig = mount(sheet, fast_test.BOARD)
+    rig = mount(sheet, fast_test.BOARD, near=True)
     soilrig("run", sheet, "--rig", rig.target, "--yes")
     result = json.loads(soilrig("process", sheet, "--json"))
     assert [step["step"] for step in result["specimens"][0]["steps"]] == [1, 2]

@@ -10,7 +10,7 @@ from hil_tests.commands import soilrig
 
 def test_a_whole_test_gives_the_soils_strength(mount, tmp_path):
     sheet = shutil.copy(Path(__file__).with_name("short-simple-shear.toml"), tmp_path)
-    rig = mount(sheet, "pico-shear")
+    rig = mount(sheet, "pico-shear", near=True)
     soilrig("run", sheet, "--rig", rig.target, "--yes")
     result = json.loads(soilrig("process", sheet, "--json"))
     (specimen,) = result["specimens"]

@@ -31,6 +31,11 @@ def test_the_board_finds_t100_and_shears_at_its_rate(tmp_path):
     assert values["soak_settlement_mm"] < -0.01
     assert verify(load_sheet(tmp_path / "sheet.toml")).passed
 
+    edited = (tmp_path / "sheet.toml").read_text("utf-8").replace(', stabilisation_time = "1 h"', "")
+    (tmp_path / "sheet.toml").write_text(edited, "utf-8")
+    assert len(result.deviations) == 2
+    assert set(process(tmp_path / "sheet.toml").deviations) == set(result.deviations)
+
     export(load_sheet(tmp_path / "sheet.toml"), "csv", tmp_path / "out", "en")
     source = (tmp_path / "sheet.toml").read_text("utf-8").replace('id = "1"', 'id = "1", readings = "out/1.csv"')
     (tmp_path / "again.toml").write_text(source, "utf-8")

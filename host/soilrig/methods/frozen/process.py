@@ -7,6 +7,7 @@ import numpy as np
 
 from soilrig.errors import SoilrigError
 from soilrig.methods.common import MINUTE, MM, MPA, SPECIMEN, about, journal_table, rows_at, spread
+from soilrig.methods.common_log import logged_deviations
 from soilrig.methods.curves import without_spikes
 from soilrig.methods.frozen import audit, creep, fast, figures, procedure, tables
 from soilrig.methods.frozen.record import Record, area_mm2
@@ -129,6 +130,7 @@ def _record(result: Result, sheet: Sheet, specimen: Specimen) -> Record | None:
     record = Record(sheet, specimen, readings)
     result.readings[specimen.id] = record.corrections.for_export(readings)
     result.choices.append(record.corrections.describe())
+    result.deviations += logged_deviations(readings)
     return record if len(record.readings) > 1 else None
 
 
@@ -147,8 +149,8 @@ def _temperature(result: Result, record: Record, values: dict[str, Any]) -> None
     readings, sheet, name = record.readings, record.sheet, record.specimen.id
     known = np.isfinite(readings.columns.get("temperature", np.full(len(readings), np.nan)))
     if not known.any():
-        if readings.log:
-            words = about(name, "the rig did not log the temperature.", "установка не регистрировала температуру.")
+        if readings.log and "temperature" in readings:  # a rig with no thermometer is a deviation of the plan
+            words = about(name, "the thermometer gave no readings.", "термометр не дал ни одного отсчёта.")
             result.deviations.append(Deviation("7.1", words))
         return
     degrees = without_spikes(readings["temperature"][known])

@@ -20,6 +20,7 @@ _NM_PER_MM = 1_000_000
 _LEAST_POINTS = 3
 _LOGGED_READINGS, _MOST_READINGS = 30, 20_000
 _SPARSE = 1.2  # from one point's √t to the next
+_GAUGE_DOUBT_MM = 0.002
 _TANGENT_DECADES = 0.35
 # Terzaghi's curve is steepest at T = 0.405; at six times that, consolidation is 99.8 % complete.
 _TAIL_AFTER_STEEPEST = 6
@@ -176,7 +177,9 @@ def _log_time(result: Result, specimen: Specimen, minutes: Floats, mm: Floats) -
             warn_empty_range(result, specimen.id, "secondary_range")
         return None
     chosen = specimen.log_time_range and specimen.secondary_range
-    if tangent.slope <= max(tail.slope, 0) * (1 if chosen else 1.5):
+    # A short tail may look flat only because the gauge has not moved on by a count.
+    flatter = 1.5 * max(tail.slope, 0) + _GAUGE_DOUBT_MM / float(np.ptp(x[final]))
+    if tangent.slope <= (max(tail.slope, 0) if chosen else flatter):
         return None
     meet = (tail.intercept - tangent.intercept) / (tangent.slope - tail.slope)
     if not x[steep[0]] < meet < x[-1]:

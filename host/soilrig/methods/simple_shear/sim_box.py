@@ -64,7 +64,7 @@ class Box:
         self._shut |= prompt == "close-drain"
 
     def advance(self, dt_s: float, positions: Mapping[str, float], valves: Mapping[str, bool]) -> None:
-        axial_mm, shear_mm = positions["axial"] / 1e6, positions["shear"] / 1e6
+        axial_mm, shear_mm = positions["axial"] / 1e6, positions.get("shear", 0) / 1e6
         parts = 1 + min(1000, int(abs(shear_mm - self._shear_at) / _LONGEST_MOVE_MM))
         drained = valves.get("drain", True) and not self._shut
         for left in range(parts, 0, -1):

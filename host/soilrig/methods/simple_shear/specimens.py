@@ -9,6 +9,7 @@ import numpy as np
 from soilrig.errors import SoilrigError
 from soilrig.fitting import Peak, peak_up_to
 from soilrig.methods.common import MM, MM_MIN, about, stage_rows
+from soilrig.methods.common_log import logged_deviations
 from soilrig.methods.curves import without_spikes
 from soilrig.methods.simple_shear import procedure, settlement, tables, tangents
 from soilrig.methods.simple_shear.audit import steps_on
@@ -22,6 +23,7 @@ from soilrig.results import Deviation, Result
 
 # Below this share of its first value σ′ is mostly noise, and so is τ/σ′.
 _LEAST_EFFECTIVE = 0.02
+_ENOUGH_FOR_A_SLOPE = 50_000  # readings
 _STILL_RISING = 0.02  # the gain over the last fifth of the travel
 
 
@@ -51,7 +53,7 @@ def reduce(result: Result, sheet: Sheet, specimen: Specimen) -> Tested:
             tested.values["soak_settlement_mm"] = record.settled_mm(soaking)
         if readings.log:
             _board_rate(result, sheet, tested, readings.log)
-            result.deviations += missed(specimen.id, steps_on(record))
+            result.deviations += logged_deviations(readings) + missed(specimen.id, steps_on(record))
     _consolidation(result, sheet, tested, record)
     if tested.shear is not None:
         _strength(result, sheet, tested, tested.shear)
@@ -126,9 +128,10 @@ def _strength(result: Result, sheet: Sheet, tested: Tested, shear: Shear) -> Non
             )
     _check_end(result, specimen, shear, judged, limit_mm)
     if sheet.apparatus.box_type == "II":
-        _modulus(result, tested, shear.take(np.arange(peak.row + 1)))
+        _modulus(result, tested, shear.take(slice(peak.row + 1)))
         if sheet.scheme == "CD":
-            _dilation(result, tested, shear.take(np.flatnonzero(shear.slip_mm <= limit_mm)))
+            within = np.flatnonzero(shear.slip_mm <= limit_mm)
+            _dilation(result, tested, shear.take(within[:: 1 + len(within) // _ENOUGH_FOR_A_SLOPE]))
 
 
 def _check_end(result: Result, specimen: Specimen, shear: Shear, judged: Floats, limit_mm: float) -> None:

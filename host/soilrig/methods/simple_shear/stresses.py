@@ -29,7 +29,7 @@ class Shear:
     def effective_kpa(self) -> Floats:
         return self.sigma_kpa if self.pore_kpa is None else self.sigma_kpa - self.pore_kpa
 
-    def take(self, rows: Rows) -> "Shear":
+    def take(self, rows: Rows | slice) -> "Shear":
         return replace(self, **{name: column[rows] for name, column in vars(self).items() if column is not None})
 
 
@@ -98,7 +98,8 @@ class Record:
         known = np.isfinite(whole.slip_mm + whole.tau_kpa + whole.effective_kpa)
         if not known[rows].any():
             return None
-        part = whole.take(rows[known[rows]])
+        rows = rows[known[rows]]
+        part = whole if len(rows) == len(known) else whole.take(rows)
         return Shear(
             part.slip_mm - (part.slip_mm[0] if "shear_displacement" in self.readings else 0),
             part.tau_kpa,
