@@ -49,7 +49,7 @@ def _race(sheet: Path, csv: Path, warm_up: Path) -> tuple[float, float, float, f
     """In a fresh process: `process` and `loadtxt` in turns, in s of CPU; the peak memory before and after, in MB."""
     process(warm_up)
     before_mb = _peak_mb()
-    if not process(sheet).values["specimens"][0].get("deviator_kPa"):
+    if not {"deviator_kPa", "psi_deg"} & process(sheet).values["specimens"][0].keys():
         raise RuntimeError(f"{sheet} gave no strength")
     after_mb = _peak_mb()
     pairs = [
@@ -79,6 +79,19 @@ def _sheet(path: Path, scheme: str, *specimens: str) -> Path:
 def _from_csv(folder: Path, rows: int) -> tuple[Path, Path]:
     _write_csv(csv := folder / f"{rows}.csv", rows)
     return _sheet(folder / f"csv{rows}.toml", "CD", f'readings = "{csv.name}"'), csv
+
+
+def _simple_shear(folder: Path) -> tuple[Path, Path]:
+    """A sand that dilates, in a box that also gives G and ψ."""
+    slip_mm, noise = np.linspace(0, 10, MILLION), np.random.default_rng(1).normal(size=(3, MILLION))
+    noisy = (400 + 0.1 * noise[0], 280 * np.tanh(slip_mm) + 0.1 * noise[1], -0.1 * slip_mm + 0.001 * noise[2])
+    header = "time [s],shear_displacement [mm],normal_force [N],shear_force [N],vertical_displacement [mm]"
+    table = np.column_stack((np.arange(MILLION) / 10, slip_mm, *noisy))
+    np.savetxt(csv := folder / "box.csv", table, "%.4f", ",", header=header, comments="")
+    specimen = SPECIMEN.format(id=1, more=f'readings = "{csv.name}"')
+    sheet = csv.with_suffix(".toml")
+    sheet.write_text(f'method = "simple-shear"\n[apparatus]\nbox_type = "II"\n{specimen}', "utf-8")
+    return sheet, csv
 
 
 def _with_decimal_commas(csv: Path) -> tuple[Path, Path]:
@@ -152,5 +165,6 @@ def measure() -> list[Figure]:
             Figure("`soilrig --help`", f"{help_s:.2f} s", "≤ 0.3 s", help_s <= 0.3, "host"),
             *_large_figures("CSV", tables, usual),
             *_large_figures("CSV with decimal commas", [_with_decimal_commas(tables[-1][1])], usual),
+            *_large_figures("CSV, simple shear", [_simple_shear(folder)], usual),
             *_large_figures("a log", [_from_log(folder, rows) for rows in (TENTH, MILLION)], usual),
         ]

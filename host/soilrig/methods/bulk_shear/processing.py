@@ -13,6 +13,7 @@ from soilrig.methods.bulk_shear.sheet import Sheet
 from soilrig.methods.bulk_shear.trial import Trial
 from soilrig.methods.bulk_shear.words import PROPERTIES, function_name, kgf, phrase
 from soilrig.methods.common_apparatus import Corrections
+from soilrig.methods.common_log import logged_deviations
 from soilrig.reports.numbers import both
 from soilrig.results import Notice, Result
 from soilrig.store import log_path, logs_of
@@ -65,7 +66,8 @@ def examine(sheet: Sheet) -> tuple[Material, Result]:
     for rest_s, function in timed.items():
         result.warnings += _function_notices(function_name(rest_s), function)
     result.warnings += _wall_notices(wall, delta)
-    result.deviations += limits.of_apparatus(sheet) + limits.of_survey(survey)
+    logged = [each for trial in survey.trials.values() for each in logged_deviations(trial.readings)]
+    result.deviations += dict.fromkeys(limits.of_apparatus(sheet) + logged + limits.of_survey(survey))
     tables.describe(result, survey, material)
     result.figures = figures.draw(survey, material)
     return material, result
