@@ -268,12 +268,16 @@ class Station(Commands):
         self._task = partial(self._watch_job, self._new_job(calibration_title(name), work))
 
     def _watch_job(self, job: Job) -> None:
-        """The job holds the port, and this looks on through it."""
-        threading.Thread(target=job.run, daemon=True).start()
-        while not job.over and not self._closing.wait(LOOK_S):
-            with suppress(SoilrigError):
-                if not job.question:
-                    self._show(replace(describe(self.name, full_status(self), None, None), title=job.title))
+        """The job holds the port. Another thread looks on through it, since a look may wait as long as a question."""
+
+        def look_on() -> None:
+            while not job.over and not self._closing.wait(LOOK_S):
+                with suppress(SoilrigError):
+                    if not job.question and (status := full_status(self)) and not job.over:
+                        self._show(replace(describe(self.name, status, None, None), title=job.title))
+
+        threading.Thread(target=look_on, daemon=True).start()
+        job.run()
 
     def _test(self, order: Order, log: Path | None = None) -> None:
         """A sheet that is saved between specimens, as when the next one has just been measured, is taken up afresh."""

@@ -130,7 +130,7 @@ def _merge_entries(old: AoT, new: list[Any]) -> None:
 def _table(values: Mapping[str, Any]) -> Any:
     table = tomlkit.table()
     table.update({key: _inline(value) for key, value in values.items()})
-    return table
+    return table.add(tomlkit.nl())
 
 
 def _inline(value: Any) -> Item:

@@ -57,7 +57,7 @@ async def results(page: Page, name: str) -> None:
                     return
                 body.clear()
                 with body:
-                    note(page.say(explain(error)), "alarm")
+                    note(page.say(explain(error)), "warn")
 
     with frame(page, "/tests", short_name(name)):
         sheet_heading(page, name, "results")

@@ -201,7 +201,8 @@ def _job(page: Page, watch: Watch, station: Station, job: Job | None) -> None:
         with box("bar"):
             heading(page.title(job.title)).classes("grow")
             watch.part(lambda: (job.over, station.live.under_way), lambda seen: ending(seen[0]))
-        watch.part(lambda: list(job.said), said, "said")
+        with box("said"):
+            watch.part(lambda: list(job.said), said, "stack")
         watch.text(lambda: f"{page.title(job.doing[0])} · {job.doing[1]:.0%}" if job.doing else "", "muted")
         watch.part(lambda: job.failure, lambda failure: failure and note(page.say(failure), "alarm"))
         watch.part(lambda: job.question, lambda question: _question(page, question) if question else None)

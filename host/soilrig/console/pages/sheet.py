@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from pathlib import Path
 
 from nicegui import ui
 
@@ -15,6 +16,7 @@ from soilrig.console.pages.tests import sheet_heading, short_name
 from soilrig.console.trouble import explain
 from soilrig.errors import SoilrigError
 from soilrig.sheet.base import Sheet
+from soilrig.sheet.load import parse_toml
 
 # What stands before the cause in one of the loader's messages: the file, its line, and the key with its value.
 _PLACE = re.compile(r'^.*?: [\w.\[\]]+(?: = (?:"(?:\\.|[^"\\])*"|[^:]*))?: ')
@@ -60,6 +62,7 @@ class Editor:
         with self._holder:
             if self._view.value == "form":
                 try:
+                    parse_toml(source, Path(self._name))  # its messages are the better ones
                     draft = Draft(source)
                     method = methods.get(re.sub(r"[\s_]+", "-", str(draft.get(("method",))).strip().lower()))
                 except SoilrigError as error:
