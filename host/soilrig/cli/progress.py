@@ -193,5 +193,6 @@ def watch(sheet: Sheet | Path, rig: str, language: Language, hint: bool = False,
     if hint:
         if all(outcome.result == "kept" for outcome in run.outcomes):
             screen.say(REPEAT)
-        screen.say(NEXT, run.sheet.path)
+        path = str(run.sheet.path)
+        screen.say(NEXT, f'"{path}"' if " " in path else path)
     return run.outcomes

@@ -13,13 +13,12 @@ from soilrig.link import LinkDown, Refusal
 from soilrig.link.session import Session
 from soilrig.plans import Plan
 from soilrig.running import live, preparing, shelf
-from soilrig.running.control import full_status
 from soilrig.running.follower import Follower
 from soilrig.running.live import Live
 from soilrig.store.writer import LogWriter
 from soilrig.text import Text
 
-REFRESH_S = 0.2
+REFRESH_S, CRITERIA_S = 0.2, 2.0
 # A virtual clock runs as fast as it is read, so there the reads set the pace: so many in all, or so many empty ones.
 VIRTUAL_READS, VIRTUAL_QUIET_READS = 50, 5
 URGENT = ("stage", "operator", "alarm", "reset", "end")
@@ -47,6 +46,7 @@ class Attendant:
         self._session, self._operator, self._alone = session, operator, alone
         self._live = Live(session.name)
         self._looked_at, self._reads = 0.0, 0
+        self._criteria: tuple[object, dict[str, Any]] = None, {}  # where they were last asked for, and the reply
         self.gave_up = False
 
     def ask(self, specimen_id: str, question: Text) -> None:
@@ -153,7 +153,13 @@ class Attendant:
 
     def _look(self) -> dict[str, Any]:
         self._looked_at, self._reads = self._session.client.transport.now(), 0
-        return full_status(self._session.client)
+        client = self._session.client
+        status = client.status()
+        # Each reply costs a board some ms of a tick, and the criteria change slowly.
+        place = (status["test"], status["stage"], status["step"], self._looked_at // CRITERIA_S)
+        if place != self._criteria[0]:
+            self._criteria = place, client.status("criteria") if live.under_way(status) else {}
+        return self._criteria[1] | client.status("live") | status
 
     def _show(self, seen: Live) -> None:
         self._live = seen
