@@ -1,9 +1,10 @@
 """What each command of the link does (docs/wire.md). A command is the method `do_NAME`."""
 
 import json
-from binascii import a2b_base64, b2a_base64, crc32
+from binascii import a2b_base64, b2a_base64
 
 import soilcore
+from rigfw.document import Document
 from rigfw.engine import Engine
 from rigfw.link import Refusal
 from soilcore import programme, wire
@@ -24,8 +25,7 @@ MOST_JOG_MS = 2000
 class Commands:
     def __init__(self, board: "Controller") -> None:
         self._board = board
-        self._upload: list[bytes] = []
-        self._uploaded = 0
+        self._upload = Document()
 
     def run(self, request: "Json") -> "Json":
         handler = getattr(self, "do_" + request["do"], None)
@@ -92,24 +92,24 @@ class Commands:
         self._outside_test()
         data = a2b_base64(request["data"])
         if request["at"] == 0:
-            self._upload, self._uploaded = [], 0
-        if request["at"] != self._uploaded or self._uploaded + len(data) > programme.MAX_BYTES:
+            self._upload = Document()
+        if request["at"] != len(self._upload) or len(self._upload) + len(data) > programme.MAX_BYTES:
             raise Refusal("bad-upload")
-        self._upload.append(data)
-        self._uploaded += len(data)
+        self._upload.add(data)
 
-    def _take_upload(self, request: "Json") -> bytes:
-        data = b"".join(self._upload)
-        self._upload, self._uploaded = [], 0
-        if crc32(data) != request["crc"]:
+    def _take_upload(self, request: "Json") -> Document:
+        upload, self._upload = self._upload, Document()
+        if upload.crc != request["crc"]:
             raise Refusal("bad-upload")
-        return data
+        return upload
 
     def do_calibrate(self, request: "Json") -> None:
         self._outside_test()
-        data = self._take_upload(request)
+        data = self._take_upload(request)[: MOST_CALIBRATION_BYTES + 1]
+        if len(data) > MOST_CALIBRATION_BYTES:
+            raise Refusal("bad-upload")
         calibration = json.loads(data)
-        if len(data) > MOST_CALIBRATION_BYTES or calibration["version"] != 1:
+        if calibration["version"] != 1:
             raise Refusal("bad-upload")
         for channel in self._board.senses.channels(calibration):
             numerator, denominator = channel["gain"]

@@ -1,10 +1,10 @@
 """The firmware as a whole: each tick reads the rig, runs the engine, drives the rig, and serves journal and link."""
 
 import json
-from binascii import crc32
 
 import soilcore
 from rigfw.commands import DOCUMENTS, Commands
+from rigfw.document import Document
 from rigfw.engine import Engine
 from rigfw.hal import Hardware
 from rigfw.journal import Journal
@@ -121,13 +121,13 @@ class Controller:
         self.hardware.storage.replace(DOCUMENTS["calibration"], data)
         self._use(json.loads(data))
 
-    def start(self, test: str, data: bytes, programme: Programme) -> None:
+    def start(self, test: str, data: Document, programme: Programme) -> None:
         """A test exists once its first segment does; a power cut before that leaves the rig idle."""
         storage = self.hardware.storage
         self.halt()
         self.journal.erase()
         self.test, self.journal = {}, Journal(storage)
-        storage.replace(DOCUMENTS["programme"], data)
+        data.save(storage, DOCUMENTS["programme"])
         described = {"version": 1, "test": test, "id": programme.head["id"], "channels": self.channels}
         storage.replace("test.json", json.dumps(described).encode())
         self._take_crash()
@@ -136,7 +136,7 @@ class Controller:
         engine.judge.valves.update(self.valves)
         self.journal.open(engine.checkpoint())
         versions = {"firmware": soilcore.VERSION, "identity": self.hardware.identity}
-        engine.event(dict(versions, event="start", test=test, crc=crc32(data)))
+        engine.event(dict(versions, event="start", test=test, crc=data.crc))
         for channel in self.channels:
             engine.event(dict(channel, event="channel"))
 
@@ -241,7 +241,7 @@ class Controller:
         engine = None
         for record in journal.recover():
             if engine is None:
-                programme = Programme(storage.read(DOCUMENTS["programme"]))
+                programme = Programme(Document.stored(storage, DOCUMENTS["programme"]))
                 engine = Engine(self.config, programme, described["channels"], self.senses)
                 engine.restore(record)
             else:

@@ -7,7 +7,15 @@ from soilcore.signals import AREA_SENSORS, Signals
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Protocol
+
+    class Packed(Protocol):
+        """Bytes; or, on a board, the same in pieces."""
+
+        def __len__(self) -> int: ...
+        def __getitem__(self, __part: slice) -> bytes: ...
+        def find(self, __byte: bytes, __start: int = 0) -> int: ...
+
 
 VERSION = 1
 MAX_BYTES = 24_000
@@ -40,7 +48,7 @@ def unpack(data: bytes) -> "dict[str, Any]":
 class Programme:
     """A packed programme."""
 
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: "Packed") -> None:
         self._data = data
         self._ends = []
         end = data.find(b"\n")
@@ -84,7 +92,7 @@ def check(programme: "dict[str, Any]", config: "dict[str, Any] | None" = None) -
     load(pack(programme), config)
 
 
-def load(data: bytes, config: "dict[str, Any] | None" = None) -> Programme:
+def load(data: "Packed", config: "dict[str, Any] | None" = None) -> Programme:
     """Read and check a packed programme."""
     place = "programme"
     try:
@@ -115,8 +123,10 @@ def _need(condition: object, fault: str) -> None:
 
 
 def _keys(table: "dict[str, Any]", known: str) -> None:
+    words = known.encode().split()  # as bytes, which a board splits many times faster
     for key in table.keys():  # noqa: SIM118 - anything but a table must fail here
-        _need(key in known.split(), "unknown key %r" % key)
+        if key.encode() not in words:
+            raise ValueError("unknown key %r" % key)
 
 
 def _integers(values: "Any", what: str) -> None:
@@ -124,7 +134,8 @@ def _integers(values: "Any", what: str) -> None:
 
 
 def _word(value: object, what: str, longest: int) -> None:
-    _need(isinstance(value, str) and 0 < len(value) <= longest, "%s must be 1 to %d characters" % (what, longest))
+    if not isinstance(value, str) or not 0 < len(value) <= longest:
+        raise ValueError("%s must be 1 to %d characters" % (what, longest))
 
 
 def _check_head(head: "dict[str, Any]") -> None:

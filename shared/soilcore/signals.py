@@ -49,6 +49,7 @@ class Signals:
         self._carriage: int = specimen.get("carriage_friction", 0)
         self._compliance = specimen.get("compliance")
         self._expansion = specimen.get("cell_expansion")
+        self._sensors: dict[str, list[str]] = {}
         self._available: list[str] = []
         self._uplift = self._uplift_at = self._bend = self._bend_at = 0
         self.first_area = self.area = circle(self._diameter)
@@ -58,6 +59,11 @@ class Signals:
 
     def sensors(self, signal: str) -> "list[str]":
         """The sensors behind a signal. A name that is not in `names` is one that the rig lacks."""
+        if signal not in self._sensors:
+            self._sensors[signal] = self._find_sensors(signal)
+        return self._sensors[signal]
+
+    def _find_sensors(self, signal: str) -> "list[str]":
         needed, useful = DERIVED.get(signal, (signal, ""))
         if signal == "axial_stress":
             more = AREA_SENSORS[self._rule["rule"]]

@@ -21,7 +21,7 @@ class Ramp(Axis):
         self._rate = 0.0  # steps/s since the last call
         self._owed = 0.0  # steps asked for up to the next tick, and not yet made
         self._crumbs = 0.0  # summed apart: single precision would round a very slow rate away
-        self._then = 0
+        self._then = ticks_ms()
         self._lease_ms = 0
 
     def _advance(self, wanted: float, lease_ms: int) -> float:

@@ -32,7 +32,8 @@ class Flash(Storage):
                 if size < 0:  # one allocation, where read() would grow a buffer again and again
                     size = max(0, file.seek(0, 2) - at)
                 file.seek(at)
-                return file.read(size)
+                data: bytes = file.read(size)
+                return data
         except OSError:
             if exists(path):
                 raise

@@ -14,7 +14,8 @@ _INTERVAL_US = const(200_000)  # a tick leaves some 4 kB behind, and counting it
 _PATIENCE_US = const(100_000)  # more, while ticks leave little slack
 _ENOUGH_SLACK_US = const(10_000)
 _SHARE = const(8)  # at most one part in this many of the time: with SPIRAM a collection takes 100 ms
-_FILLER = range(20)
+_FRAME_HOLES = range(20)
+_COLLECTION_HOLES = range(200)
 _MEASURE_EVERY = const(10)  # collections
 _CODE_BYTES = const(125_000)  # for the firmware and its drivers, with room to load them
 
@@ -49,12 +50,13 @@ class Heap:
             self.free = gc.mem_free()
         elif ticks_diff(began_us, self._collected_us) > interval_us:
             gc.collect()
+            fill_holes(_COLLECTION_HOLES)
             self._collected_us = ticks_us()
             self._collection_us = ticks_diff(self._collected_us, began_us)
             self._collections = (self._collections + 1) % _MEASURE_EVERY
             self._measure = self._collections == 0
 
 
-def fill_holes() -> None:
-    """A finished call frees its frame, and that hole holds the search back until a one-block object takes it."""
-    max(map(float, _FILLER))
+def fill_holes(blocks: range = _FRAME_HOLES) -> None:
+    """A collection leaves holes, and so does a finished call. Only a one-block object moves the search past one."""
+    max(map(float, blocks))

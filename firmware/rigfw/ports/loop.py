@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from rigfw.drivers import Part
 
 _BUSY_MODULES = ("senses", "safety", "regulators", "modes", "schedule", "drivers.ramp", "drivers.stepper")
+_WATCHDOG_MS = const(6000)  # starting the longest programme takes 2 s, and longer on slow flash
 _DRAIN_MS = const(100)
 _LEAST_PUMPS = const(4)  # even after a tick that overran, so that `stop` always gets through
 
@@ -42,7 +43,7 @@ class Loop:
         self._led = Pin(config["led"], Pin.OUT, value=0).value if "led" in config else _nothing
         _localise_builtins()
         self._heap = heap
-        self._feed = WDT(timeout=config.get("watchdog_ms", 3000)).feed
+        self._feed = WDT(timeout=config.get("watchdog_ms", _WATCHDOG_MS)).feed
         self._due_us = ticks_us()
 
     def turn(self) -> None:
@@ -53,7 +54,7 @@ class Loop:
         while ticks_diff(due_us, ticks_us()) > 0:
             pump()
         led(1)
-        self._control(ticks_ms(), self._tick_ms)
+        self._control(ticks_ms(), self._tick_ms)  # type: ignore[arg-type]  # the stubs hide that ticks are an int
         led(0)
         led(1)
         self._serve()

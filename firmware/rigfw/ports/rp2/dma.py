@@ -6,6 +6,10 @@ from micropython import const
 from rp2 import DMA, StateMachine
 from uctypes import addressof
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 TRANSFERS = const(0x3FFFFFFF)  # the most that reads back as a small integer
 
 
@@ -16,7 +20,7 @@ class Feed:
         self.words = array("I", bytes(8 * size))  # twice the size, to hold a ring that is aligned to it
         self.first = -addressof(self.words) % (4 * size) // 4
         self.address = addressof(self.words) + 4 * self.first
-        self.dma = DMA()
+        self.dma: Any = DMA()  # the stubs lack its registers
         control = self.dma.pack_ctrl(
             inc_read=False,
             inc_write=size > 1,

@@ -140,7 +140,8 @@ class PioCounter(Counter):
 
     def value(self) -> int:
         wrapped = mem16[self._address] - mem16[self._address + 2]
-        self._value += (wrapped - self._value + 0x8000 & 0xFFFF) - 0x8000
+        moved: int = (wrapped - self._value + 0x8000 & 0xFFFF) - 0x8000
+        self._value += moved
         if self._feed.dma.count < _RENEW_BELOW:
             self._feed.renew()
         return self._value
