@@ -44,10 +44,7 @@ class PacedRig(SimRig):
 
     def tick(self) -> None:
         super().tick()
-        engine = self.controller.engine if self.controller else None
-        speed = self.pace if engine and engine.judge.state == "running" and self._prompt is None else 1
-        if speed != self.speed:
-            self.speed, self._epoch = speed, None
+        self.set_speed(self.pace if self.testing() else 1)
 
 
 class DemoStation(Station):

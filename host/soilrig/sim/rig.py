@@ -103,6 +103,15 @@ class SimRig:
         while self.t_ms < end_ms:
             self.tick()
 
+    def set_speed(self, speed: float | None) -> None:
+        if speed != self.speed:
+            self.speed, self._epoch = speed, None
+
+    def testing(self) -> bool:
+        """Whether a test is running, and waits for nobody."""
+        engine = self.controller.engine if self.controller else None
+        return engine is not None and engine.judge.state == "running" and self._prompt is None
+
     def behind(self) -> bool:
         """Whether a tick is due at `speed`."""
         return not self.speed or self._ahead_s() <= 0
@@ -220,10 +229,7 @@ class SimRig:
 
     def _waits_for_host(self) -> bool:
         """Unpaced, the clock must not run away while the rig can only wait."""
-        if self.speed or self.usb.to_board:
-            return False
-        engine = self.controller.engine if self.controller else None
-        return engine is None or engine.judge.state != "running" or self._prompt is not None
+        return not (self.speed or self.usb.to_board or self.testing())
 
     def _ahead_s(self) -> float:
         assert self.speed
