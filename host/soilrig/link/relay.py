@@ -65,6 +65,8 @@ class Mailbox:
             (self._box / "holder.json").unlink()
         self._lock.release()
         if self._private:
+            if any(self._box.glob("*.reply")):
+                time.sleep(10 * POLL_S)  # for its asker to take it
             shutil.rmtree(self._box, ignore_errors=True)
 
 
@@ -97,7 +99,7 @@ class Relay(Commands):
         finally:
             withdrawn = _removed(ask)
         deadline = time.monotonic() + (0 if withdrawn else TAKE_S)
-        while not (result := home.load(answer)) and time.monotonic() < deadline:
+        while not (result := home.load(answer)) and self._box.exists() and time.monotonic() < deadline:
             time.sleep(POLL_S)
         _removed(answer)
         if "refusal" in result:
