@@ -229,6 +229,8 @@ class Engine:
             self.t = max(self._read_at, now - int((len(source.batch) - 1 - index) * period_ms))
             self.read(self.judge.next is None, counts)
         self.t = now
+        if self.judge.next is None:  # limits and regulators must not see a spike; a new stage takes its own reading
+            self.judge.signals.update(self._senses.counts)
 
     def _begin(self) -> None:
         judge = self.judge

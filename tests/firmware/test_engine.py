@@ -111,3 +111,20 @@ def test_a_sensor_that_the_stage_does_not_need_may_fail():
     trial.run()
     assert [(event["part"], event["code"]) for event in trial.events("fault")] == [("temperature", "dead")]
     assert trial.events("end")[0]["outcome"] == "complete"
+
+
+def test_one_conversion_beyond_the_range_is_logged_and_raises_no_alarm():
+    trial = started(p.stage("fast", [p.after(2)]) | {"read": {"every": 1000, "each": "axial_force"}})
+    trial.rig.run_for(0.5)
+    cell, spike = trial.rig.sensors["axial_force"], 8_000_000  # counts; nearly twice the cell's capacity
+    convert = cell.run_until
+
+    def convert_and_spike(t_ms, truth):
+        convert(t_ms, truth)
+        cell._queue.append(spike)
+        del cell.run_until
+
+    cell.run_until = convert_and_spike
+    trial.run()
+    assert any(spike in record.counts for record in trial.records if record.counts)
+    assert trial.events("alarm") == []

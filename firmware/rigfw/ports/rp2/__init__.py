@@ -10,12 +10,13 @@ from rigfw.ports.stdio import Stdio
 _WATCHDOG_REASON = 0x40058008
 _CHIP_RESET = 0x40064008
 _EP2_IN_BUFFER_CONTROL = 0x50100090  # MicroPython's serial port sends on endpoint 2
+_FULL_OR_AVAILABLE = 0x8400  # the controller clears both when the host has the packet
 
 
 class Usb(Stdio):
     def room(self) -> int:
         """Once the host has taken the last packet, a whole one more fits, whatever waits in the driver's queue."""
-        return 0 if mem32[_EP2_IN_BUFFER_CONTROL] & 0x400 else 64 * super().room()
+        return 0 if mem32[_EP2_IN_BUFFER_CONTROL] & _FULL_OR_AVAILABLE else 64 * super().room()
 
 
 class Chip(base.Chip):
