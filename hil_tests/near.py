@@ -31,6 +31,7 @@ def brought_near(bench: Bench) -> Bench:
         spare.advance(0.1, {"axial": position_nm}, {})
         forces.append(spare.truth["axial_force"])
         if len(forces) > 4 and forces[-1] - forces[-2] > 5 * abs(forces[3] - forces[2]) + 10:
-            by_nm = position_nm - STRIDE_NM - LEFT_NM
-            return replace(bench, mount=lambda specimen: _Advanced(bench.mount(specimen), by_nm))
-    return bench
+            break
+    else:
+        return bench
+    return replace(bench, mount=lambda specimen: _Advanced(bench.mount(specimen), position_nm - STRIDE_NM - LEFT_NM))

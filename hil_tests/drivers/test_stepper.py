@@ -3,6 +3,7 @@ from itertools import pairwise
 import pytest
 
 from hil_tests.emulator.nor import LONGEST_ERASE_S
+from hil_tests.emulator.probe import creep
 
 NM_PER_STEP = 78.125
 FRAME = {"driver": "stepper", "step": 2, "dir": 3, "per_step": NM_PER_STEP, "speed": 2_000_000, "accel": 20_000_000}
@@ -47,20 +48,8 @@ def test_full_speed_is_reached_within_the_acceleration_limit(frame):
 
 
 def test_the_slowest_rate_is_not_rounded_away(frame):
-    """0.00001 mm/min is a step in 469 s. The chip's clock is moved on; its single-precision sums are its own."""
-    frame.run("""
-        from rigfw.drivers import ramp
-        clock = 2**30 - 100_000
-        ramp.ticks_ms = lambda: clock
-        for _ in range(2500):
-            clock = (clock + 400) % 2**30
-            axis.drive(10 / 60 / 78.125, 450)
-            for _ in range(20 * axis._singles):
-                time.sleep_us(1000)
-    """)
-    steps = frame.value("axis.position() + axis._owed + axis._crumbs")
-    assert steps == pytest.approx(999.62 * 10 / 60 / NM_PER_STEP, rel=2e-5)
-    assert frame.motor.pulses == 2
+    step_s = NM_PER_STEP / 10 * 60  # at 0.00001 mm/min
+    assert creep(frame, "axial", 1 / step_s, 1000) == pytest.approx([step_s, 2 * step_s], abs=2.5)
 
 
 @pytest.mark.parametrize("rates", [(7.3,), (-24,), (20, 30), (60, 0), (0, 0, -130), (300, -250)])

@@ -10,7 +10,7 @@ class BoardStream:
         self.board = board
 
     @property
-    def now_ms(self) -> float:
+    def t_ms(self) -> float:
         return self.board.now_s * 1000
 
     def read(self, size: int, /) -> bytes:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from hil_tests.emulator.board import Board
 
-
 _DIP_S = 1e-3  # between the two halves of a tick
 
 
@@ -24,12 +23,15 @@ class TickMeter:
         self._edges_s: list[list[float]] = []
         board.watch(led, self._on_edge)
 
+    def __len__(self) -> int:
+        return len(self._edges_s)
+
     def between(self, from_s: float, to_s: float) -> list[Tick]:
         writes_s = [began_s for began_s, _ in self._board.flash.operations]
         ticks = []
         for edges_s, (next_s, *_) in pairwise(self._edges_s):
             began_s = edges_s[0]
-            if from_s <= began_s < to_s:
+            if from_s <= began_s < to_s and len(edges_s) > 1:  # else a reset cut it short
                 wrote = bisect_left(writes_s, began_s) < bisect_left(writes_s, next_s)
                 ticks.append(Tick(began_s, edges_s[1] - began_s, edges_s[-1] - began_s, next_s - began_s, wrote))
         return ticks
