@@ -10,7 +10,7 @@ from soilrig.errors import SoilrigError
 from soilrig.export import ags_file, export
 from soilrig.export.files import safe_names
 from soilrig.processing import process
-from tests.methods.triaxial.made import SIZES, command, point, series, sheet_file
+from tests.methods.triaxial.made import SIZES, command, drained, point, series, sheet_file, table
 
 FORMULA = '=HYPERLINK("x","Проба")'
 SHEAR = 'method = "simple-shear"\n[sample]\nid = "S"\n' + "".join(
@@ -62,6 +62,20 @@ def test_xlsx_has_numbers_as_numbers_and_text_as_text(tmp_path):
     assert not any(cell.data_type == "f" for cell in cells) and sum(cell.value == FORMULA for cell in cells) >= 3
     (row,) = (row for row in book["Результаты"].values if row[1] == "φ")
     assert row[2] == pytest.approx(30) and book["3"].max_row == 322 and book["3"]["E2"].value == 300
+
+
+def test_xlsx_readings_keep_every_digit_gap_and_stage(tmp_path, monkeypatch):
+    monkeypatch.setattr("soilrig.export.to_xlsx._BATCH", 7)
+    monkeypatch.setattr("soilrig.export.to_xlsx.MOST_ROWS", 30)
+    columns = drained(100, count=41) | {"seq": range(41), "stage": "=a<b&{0}"}
+    columns["axial_force [N]"][8] = float("nan")
+    (path,) = export(sheet_file(tmp_path, table(tmp_path, "a.csv", columns)), "xlsx")
+    book = load_workbook(path)
+    (header, *first), (again, *second) = book["1"].values, book["1+1"].values
+    found = dict(zip(header, zip(*first, *second, strict=True), strict=True))
+    assert again == header and found["seq"] == tuple(range(41)) and found["axial_force [N]"][8] == "nan"
+    assert found["volume_change [cm3]"] == tuple(columns["volume_change [cm3]"])
+    assert set(found["stage"]) == {"=a<b&{0}"} and book["1"]["G2"].data_type == "s"
 
 
 @pytest.mark.parametrize("scheme", ["CD", "CU", "UU", "shear"])

@@ -3,14 +3,16 @@ from datetime import datetime, timedelta
 
 import openpyxl
 import pytest
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from tests.readers.helpers import CLEAN, HEADER, assert_clean, read, refusal
 
 ROWS = [list(row) for row in zip(*CLEAN.values(), strict=True)]
 
 
-def book(folder, formats=(), **worksheets):
+def book(folder, formats=(), epoch=WINDOWS_EPOCH, **worksheets):
     workbook = openpyxl.Workbook()
+    workbook.epoch = epoch
     workbook.active.append(["Cover page"])
     for name, rows in worksheets.items():
         worksheet = workbook.create_sheet(name.lstrip("_"))
@@ -37,9 +39,11 @@ def test_numbers_jotted_beside_the_table_shift_nothing(tmp_path):
     assert_clean(read(tmp_path, None, name="1.xlsx"))
 
 
+@pytest.mark.parametrize("epoch", [WINDOWS_EPOCH, MAC_EPOCH])
 @pytest.mark.parametrize("start", [timedelta(0), datetime(2024, 3, 1, 23, 40)])
-def test_excel_times(tmp_path, start):
-    book(tmp_path, Data=[["Time", *HEADER[1:]], *([start + timedelta(seconds=s), *rest] for s, *rest in ROWS)])
+def test_excel_times(tmp_path, start, epoch):
+    rows = [[start + timedelta(seconds=s), *rest] for s, *rest in ROWS]
+    book(tmp_path, epoch=epoch, Data=[["Time", *HEADER[1:]], *rows])
     assert_clean(read(tmp_path, None, name="1.xlsx"))
 
 
@@ -72,3 +76,31 @@ def test_the_limit_is_on_the_unpacked_size(tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "1.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(3_000_000))
     assert "it holds 3 MB, and the limit is 1 MB" in refusal(tmp_path, None, name="1.xlsx")
+
+
+def test_another_programs_xml(tmp_path):
+    """Prefixed tags, absolute links, no styles, cells with no address, fonts within a text, and formulas."""
+    space = 'xmlns:x="http://purl.oclc.org/ooxml/spreadsheetml/main" xmlns:r="urn:links"'
+
+    def links(**targets):
+        listed = "".join(f'<Relationship Id="{it}" Type="urn:a/{it}" Target="{to}"/>' for it, to in targets.items())
+        return f'<Relationships xmlns="urn:package">{listed}</Relationships>'
+
+    header = (
+        '<x:row r="3"><x:c t="s"><x:v>0</x:v></x:c>'
+        '<x:c t="inlineStr"><x:is><x:t>axial_force_x000D_[N]</x:t></x:is></x:c>'
+        f'<x:c r="C3" t="str"><x:f>A1</x:f><x:v>{HEADER[2]}</x:v></x:c></x:row>'
+    )
+    rows = ("".join(f"<x:c><x:f>1+1</x:f><x:v>{value}</x:v></x:c>" for value in row) for row in ROWS)
+    body = header + "".join(f"<x:row>{row}</x:row>" for row in rows)
+    parts = {
+        "_rels/.rels": links(officeDocument="/x/b.xml"),
+        "x/_rels/b.xml.rels": links(worksheet="/w.xml", sharedStrings="../s.xml"),
+        "x/b.xml": f'<x:workbook {space}><x:sheets><x:sheet name="A" r:id="worksheet"/></x:sheets></x:workbook>',
+        "s.xml": f"<x:sst {space}><x:si><x:r><x:t>ti</x:t></x:r><x:r><x:t>me [s]</x:t></x:r></x:si></x:sst>",
+        "w.xml": f"<x:worksheet {space}><x:sheetData>{body}</x:sheetData></x:worksheet>",
+    }
+    with zipfile.ZipFile(tmp_path / "1.xlsx", "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    assert_clean(read(tmp_path, None, name="1.xlsx"))
