@@ -225,3 +225,24 @@ def test_any_readings_give_a_result_with_no_crash(tmp_path_factory, rows):
     folder = tmp_path_factory.mktemp("any")
     _, result = one(folder, dict(zip((FORCE, GAUGE, CELL, VOLUME), zip(*rows, strict=True), strict=True)))
     assert "too-few-specimens" in codes(result)
+
+
+def test_repeated_rows_are_not_taken_for_load_steps(tmp_path):
+    strain = np.linspace(0, 0.16, 321)
+    deviator = np.where(strain < 0.004, 40_000 * strain, 290 - 130 * np.clip(1 - (strain - 0.004) / 0.046, 0, 1) ** 2)
+    found, _ = one(tmp_path, stresses(np.repeat(strain, 3), np.repeat(deviator, 3)), scheme="UU")
+    assert found["E_MPa"] == approx(40)
+
+
+def test_unloading_at_the_end_of_a_file_is_no_failure(tmp_path):
+    strain = np.concatenate((np.linspace(0, 0.1, 101), np.linspace(0.0995, 0.095, 10)))
+    deviator = np.concatenate((2000 * strain[:101], np.linspace(180, 20, 10)))
+    columns = stresses(strain, deviator, np.append(np.full(110, 100.0), 2))
+    found, result = one(tmp_path, columns, scheme="UU", more='[processing]\nfailure = "stress-ratio"')
+    assert found["deviator_kPa"] == approx(200) and "no-failure" in codes(result)
+
+
+def test_the_modulus_is_from_before_the_knee_of_a_curve_that_goes_on_rising(tmp_path):
+    strain = np.linspace(0, 0.16, 321)
+    found, _ = one(tmp_path, stresses(strain, np.minimum(30_000 * strain, 100 + 4000 * strain)), scheme="CU")
+    assert found["E_MPa"] == approx(30)

@@ -126,7 +126,7 @@ def _temperature_deviations(sheet: Sheet, specimen_id: str, readings: Readings) 
 
 
 def _warn_of_curve(sheet: Sheet, tested: Tested, curve: reduction.Curve, result: Result) -> None:
-    failure, last = tested.failure, both(float(curve.strain[-1]), 3)
+    failure, last = tested.failure, both(float(curve.strain.max()), 3)
     events = curve.readings.log.events if curve.readings.log else []
     why = next((CUT_SHORT[event["reason"]] for event in events if event.get("reason") in CUT_SHORT), Text("", ""))
     moved_kpa = 0.0

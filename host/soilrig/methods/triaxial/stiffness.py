@@ -19,6 +19,8 @@ CONSTANT_SHARE = 0.05
 BELOW_FAILURE = 0.7  # the straight part is looked for up to this share of the strength
 STRAIGHTNESS = (0.002, 0.005, 0.01, 0.02, 0.04, 0.08, 0.16)
 STRAIGHT_SHARE = 0.3  # of the stresses searched: the straight part begins within it, and spans at least as much
+PAST_KNEE = 2  # a straight part is past the knee if the curve rose this many times more steeply before it
+LEAST_BEFORE_KNEE = 0.1  # of the stresses searched
 BEYOND_CURVE = 0.05  # how far a named range may stick out, as a share of itself, for a load that fell just short
 LEAST_COMPRESSION_KPA = 10
 STEP_SHARE = 0.01  # of the whole load: a rise between two readings that may be a step
@@ -42,12 +44,15 @@ def settled_rows(curve: Curve) -> Rows:
         return np.unique([0, *(run.stop - 1 for run in runs)])
     # A journal that does not number its steps shows them as jumps of the load, with nothing in between.
     load = curve.readings.columns.get("axial_force", curve.deviator_kpa)
+    # A logger that writes faster than its gauges change repeats its rows, and those are no steps.
+    rows = np.flatnonzero(np.append(True, (np.diff(load) != 0) | (np.diff(curve.strain) != 0)))
+    load = load[rows]
     rises = np.diff(load[: int(np.argmax(load)) + 1])
     jumps = np.flatnonzero(rises > STEP_SHARE * rises.sum())
     apart = len(jumps) > 1 and (np.diff(jumps) > 1).mean() > 0.5
     if apart and np.abs(np.delete(rises, jumps)).sum() < 0.1 * rises.sum():
-        return np.unique([0, *jumps, len(load) - 1])
-    return np.arange(len(load))
+        return np.unique(rows[[0, *jumps, -1]])
+    return rows
 
 
 def stress_path(deviator_rise: float, cell_rise: float) -> str | None:
@@ -131,6 +136,8 @@ def _straight_ends(curve: Curve, rows: Rows, failure: Failure | None) -> Ends | 
         rows = rows[: max(3, int(beyond[0]))] if len(beyond) else rows
     if (part := _straightest(curve.strain[rows], curve.deviator_kpa[rows])) is None:
         return None
+    if _past_knee(curve.strain[rows], curve.deviator_kpa[rows], part):
+        part = _straightest(curve.strain[rows[: part.start]], curve.deviator_kpa[rows[: part.start]]) or part
     rows = rows[part]
     deviator = curve.deviator_kpa[rows]
 
@@ -140,6 +147,14 @@ def _straight_ends(curve: Curve, rows: Rows, failure: Failure | None) -> Ends | 
         return float(low), float(high)
 
     return ends
+
+
+def _past_knee(strain: Floats, deviator_kpa: Floats, part: slice) -> bool:
+    """A dense soil that is sheared undrained yields early, and then gains strength along a long, straight line."""
+    ends = [0, part.start, part.stop - 1]
+    (before, within), (before_kpa, within_kpa) = np.diff(strain[ends]), np.diff(deviator_kpa[ends])
+    steeper = before_kpa * within > PAST_KNEE * within_kpa * before > 0
+    return bool(steeper and before_kpa > LEAST_BEFORE_KNEE * np.ptp(deviator_kpa))
 
 
 def _straightest(strain: Floats, deviator_kpa: Floats) -> slice | None:

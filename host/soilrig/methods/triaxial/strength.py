@@ -75,11 +75,14 @@ def find_failure(sheet: Sheet, curve: Curve) -> Failure | None:
     limit, measure = sheet.processing.strain_limit, curve.deviator_kpa
     if sheet.processing.failure == "stress-ratio":
         measure = measure / np.maximum(curve.effective_cell_kpa, LEAST_EFFECTIVE_KPA)
-    peak = peak_up_to(curve.strain, measure, limit)
+    # The unloading at the end of a file is no loss of strength, and its released pressure gives no stress ratio.
+    loaded = len(measure) - int(np.argmax(curve.strain[::-1]))
+    strain, measure = curve.strain[:loaded], measure[:loaded]
+    peak = peak_up_to(strain, measure, limit)
     if peak is None or not peak.of(measure) > 0:
         return None
-    last_strain, last = float(curve.strain[-1]), float(measure[-1])
-    earlier = np.flatnonzero(curve.strain <= last_strain - LEVEL_STRAIN)
+    last_strain, last = float(strain[-1]), float(measure[-1])
+    earlier = np.flatnonzero(strain <= last_strain - LEVEL_STRAIN)
     level = len(earlier) > 0 and last <= (1 + LEVEL_RISE) * float(measure[earlier[-1]])
     reached = last_strain >= limit - SHORT_OF_LIMIT or level or last < (1 - 2 * LEVEL_RISE) * peak.of(measure)
     pore = curve.pore_kpa
