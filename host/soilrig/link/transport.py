@@ -90,6 +90,11 @@ class SerialTransport(Transport):
         try:
             super().__init__(_open(target), target)
         except (OSError, ValueError) as error:
+            if is_url:
+                raise LinkDown(
+                    f"{target}: cannot be opened ({error}); check the address, and that the rig or `soilrig sim` is on",
+                    f"{target}: не открывается ({error}); проверьте адрес и работает ли установка или `soilrig sim`",
+                ) from None
             raise LinkDown(
                 f"{target}: cannot be opened ({error}); check the name and the cable, close any other program that "
                 "uses it, and on Linux join the dialout group",
