@@ -26,6 +26,10 @@ REPORTED = {
 # These grow in any test that is read the right way round.
 _RISING = ("axial_force", "deviator_stress", "axial_displacement", "axial_strain", "shear_force", "shear_displacement")
 _ADVICE = Text("check the units and signs of the readings.", "проверьте единицы измерения и знаки отсчётов.")
+_SETTLE = Text(
+    "To settle this, write a sheet with `soilrig new --from`.",
+    "Чтобы уточнить это, составьте задание командой `soilrig new --from`.",
+)
 # A displacement, and the specimen's size that it cannot exceed.
 _BOUNDED_BY = {"axial_displacement": "height", "vertical_displacement": "height", "shear_displacement": "diameter"}
 
@@ -45,6 +49,9 @@ def process(sheet: Sheet | str | Path) -> Result:
         result.values["simulated"] = True
     found = [*_impossible_values(result.values, ""), *_impossible_readings(sheet, result)]
     result.warnings += [Notice("implausible", words) for words in found]
+    result.warnings += [
+        Notice("assumed", Text(f"{it.en} {_SETTLE.en}", f"{it.ru} {_SETTLE.ru}")) for it in sheet.doubts
+    ]
     return result
 
 

@@ -152,3 +152,17 @@ def test_a_bad_ags_cell_stops_only_its_series(tmp_path):
 def test_ags_files_that_are_no_single_sheet(tmp_path, text, words):
     with pytest.raises(SoilrigError, match=words):
         load_sheet(ags(tmp_path, text))
+
+
+def test_what_a_drafted_sheet_would_mark_is_a_warning(tmp_path):
+    def assumed(source):
+        return [notice.message.en for notice in process(source.load()).warnings if notice.code == "assumed"]
+
+    cu, cd, _, box = map(assumed, find_sheets([ags(tmp_path, AGS.replace('"350"', '""'))]))
+    assert cd == [] and box[0].startswith('scheme = "CD": AGS4 does not say')
+    assert len(cu) == 1 and cu[0].startswith("Specimen 1: pore_pressure: not in the file")
+    path = write_gds(tmp_path / "1.gds")
+    assert assumed(*find_sheets([path])) == []
+    path.write_bytes(b'"Ram Diameter","12"\r\n' + path.read_bytes())
+    (told,) = assumed(*find_sheets([path]))
+    assert told.startswith('rod_diameter = "12 mm"') and "new --from" in told

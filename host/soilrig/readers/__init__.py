@@ -1,7 +1,10 @@
 """Readings from other rigs' files and typed journals. docs/files.md says what is accepted."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from soilrig.readers import columns, gds, headers
 from soilrig.readers.layout import Hints
@@ -37,7 +40,10 @@ def load_readings(sheet: Sheet, specimen: Specimen, key: str = "readings") -> Re
             "это не столбцы трёхосного испытания GDSLAB; составьте задание и укажите этап сдвига в [rows]",
         )
         raise table.refusal(table.layout.header_line, None, cause)
-    return columns.read(table, select(table, DIMENSIONS, mapped, sheet.shear_box), rows)
+    found = columns.read(table, select(table, DIMENSIONS, mapped, sheet.shear_box), rows)
+    given = {name: getattr(specimen, name) for name in specimen.constants if name not in found}
+    filled = {name: np.full(len(found), value) for name, value in given.items() if value is not None}
+    return replace(found, columns=found.columns | filled)
 
 
 def read_columns(path: Path, dimensions: Mapping[str, str], sheet: Sheet | None = None) -> dict[str, Floats]:

@@ -4,11 +4,12 @@ import codecs
 import datetime
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
 from soilrig.sheet.fields import Angle, Density, Fraction, Invalid, Length, Mass, Section, Size, Stress, Temperature
+from soilrig.text import Text
 
 SHEET_VERSION = 1
 
@@ -111,6 +112,9 @@ class Procedure(Section):
 
 
 class Specimen(Section):
+    # The keys that do nothing but stand in for a column that the readings lack.
+    constants: ClassVar[tuple[str, ...]] = ()
+
     id: _Name
     diameter: Size | None = None
     height: Size | None = None
@@ -124,6 +128,16 @@ class Specimen(Section):
     final_height: Size | None = None
     final_diameter: Size | None = None
     note: str | None = None
+
+    @model_validator(mode="after")
+    def _constants_have_readings(self) -> Self:
+        for key in self.constants:
+            if getattr(self, key) is not None and self.readings is None:
+                raise Invalid(
+                    f"{key} stands in for a column of a file; name the file in `readings`, or remove the key",
+                    f"{key} заменяет столбец файла отсчётов; укажите файл в `readings` или уберите ключ",
+                )
+        return self
 
 
 class Column(Section):
@@ -179,6 +193,7 @@ class Sheet(Section):
 
     _path: Path = PrivateAttr(default=Path("sheet.toml"))
     _source: str = PrivateAttr(default="")
+    _doubts: Sequence[Text] = PrivateAttr(default=())
 
     @property
     def path(self) -> Path:
@@ -189,3 +204,8 @@ class Sheet(Section):
     def source(self) -> str:
         """The sheet as it was typed, for the log."""
         return self._source
+
+    @property
+    def doubts(self) -> Sequence[Text]:
+        """What had to be guessed, if the sheet was drafted in memory from another program's file."""
+        return self._doubts

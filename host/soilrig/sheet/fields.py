@@ -9,6 +9,8 @@ from pydantic_core import CoreSchema, core_schema
 from soilrig import units
 from soilrig.units import Invalid as Invalid
 
+_LARGEST = 1e30  # beyond any quantity, and its powers still fit a float
+
 
 @dataclass(frozen=True)
 class Dimension:
@@ -20,7 +22,12 @@ class Dimension:
         return core_schema.with_info_before_validator_function(self._parse, handler(source))
 
     def _parse(self, text: object, info: core_schema.ValidationInfo) -> float:
-        return units.parse(text, self.name, decimal_comma=bool(info.context and info.context.get("decimal_comma")))
+        value = units.parse(text, self.name, decimal_comma=bool(info.context and info.context.get("decimal_comma")))
+        if abs(value) > _LARGEST:
+            raise Invalid(
+                "no test has so large a value; check its exponent", "таких значений не бывает; проверьте порядок"
+            )
+        return value
 
 
 class Section(BaseModel):

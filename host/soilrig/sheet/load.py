@@ -81,16 +81,18 @@ def _drafted(paths: Sequence[Path]) -> list[Source]:
     """The sheets that `soilrig new --from` would write beside these files."""
     from soilrig.readers.drafts import draft_sheets
 
-    def load(text: str, problem: SoilrigError | None) -> Sheet:
+    def load(text: str, problem: SoilrigError | None, doubts: Sequence[Text] = ()) -> Sheet:
         if problem:
             raise problem
-        return parse_sheet(text, paths[0])
+        sheet = parse_sheet(text, paths[0])
+        sheet._doubts = doubts
+        return sheet
 
     try:
         drafts = draft_sheets(paths, paths[0].parent)
     except SoilrigError as error:
         return [Source(paths[0].name, partial(load, "", error))]
-    return [Source(draft.name, partial(load, draft.text(), draft.problem)) for draft in drafts]
+    return [Source(draft.name, partial(load, draft.text(), draft.problem, draft.doubts)) for draft in drafts]
 
 
 def parse_sheet(source: str, path: Path) -> Sheet:

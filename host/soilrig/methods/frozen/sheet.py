@@ -75,6 +75,11 @@ class Sim(Section):
 
 
 class Specimen(base.Specimen):
+    constants = ("axial_force", "axial_stress", "temperature")
+
+    axial_force: Annotated[Force, Field(gt=0)] | None = None
+    axial_stress: PositiveStress | None = None
+    temperature: Temperature | None = None
     ring_mass: Mass | None = None
     ring_and_soil_mass: Mass | None = None
     failure: Literal["brittle", "plastic"] | None = None

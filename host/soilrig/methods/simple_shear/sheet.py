@@ -82,6 +82,9 @@ class Sim(Section):
 
 
 class Specimen(base.Specimen):
+    constants = ("normal_force",)
+
+    normal_force: Annotated[Force, Field(gt=0)] | None = None
     normal_stress: PositiveStress | None = None
     shear_stress: Annotated[Stress, Field(ge=0)] | None = None
     pore_pressure: Stress | None = None

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from soilrig.errors import SoilrigError
+from soilrig.methods.common import about
 from soilrig.text import Language, Text, say
 
 MARK = "TODO"
@@ -16,12 +17,20 @@ class Draft:
     problem: SoilrigError | None = None  # why it cannot be processed as it stands
     _lines: list[tuple[str, Text | str]] = field(default_factory=list)
     marks: int = 0
+    doubts: list[Text] = field(default_factory=list)  # the marks that may bear on the result, each with its place
+    _specimen: str = ""
 
     def comment(self, words: Text) -> None:
         self._lines.append(("", words))
 
     def table(self, heading: str) -> None:
         self._lines += [("", ""), (heading, "")]
+        self._specimen = ""
+
+    def specimen(self, name: str) -> None:
+        self.table("[[specimen]]")
+        self.set("id", name)
+        self._specimen = name
 
     def set(self, key: str, value: object, why: Text | str = "") -> None:
         """Nothing is written for a value that is missing."""
@@ -30,12 +39,16 @@ class Draft:
 
     def guess(self, key: str, value: object, doubt: Text) -> None:
         self.set(key, value, self._marked(doubt))
+        self._note(f"{key} = {_toml(value)}: ", doubt)
 
-    def ask(self, key: str, example: object, question: Text) -> None:
+    def ask(self, key: str, example: object, question: Text, *, matters: bool = True) -> None:
         self._lines.append((f"# {key} = {_toml(example)}", self._marked(question)))
+        if matters:
+            self._note(f"{key}: ", question)
 
     def doubt(self, words: Text) -> None:
         self.comment(self._marked(words))
+        self._note("", words)
 
     def text(self, language: Language = "en") -> str:
         lines = []
@@ -43,6 +56,10 @@ class Draft:
             remark = "".join(letter if letter.isprintable() else " " for letter in say(words, language))
             lines.append(f"{setting}  # {remark}".strip() if remark else setting)
         return "\n".join(lines) + "\n"
+
+    def _note(self, key: str, words: Text) -> None:
+        en, ru = f"{key}{words.en}.", f"{key}{words.ru}."
+        self.doubts.append(about(self._specimen, en, ru) if self._specimen else Text(en, ru))
 
     def _marked(self, words: Text) -> Text:
         self.marks += 1
@@ -72,4 +89,6 @@ def distinct(names: list[str]) -> list[str]:
 
 def ask_soil(draft: Draft) -> None:
     kinds = "sand, sandy-loam, loam, clay, organic"
-    draft.ask("soil", "clay", Text(f"for the protocol, one of {kinds}", f"для протокола; одно из: {kinds}"))
+    draft.ask(
+        "soil", "clay", Text(f"for the protocol, one of {kinds}", f"для протокола; одно из: {kinds}"), matters=False
+    )

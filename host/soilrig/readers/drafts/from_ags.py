@@ -190,8 +190,7 @@ def _draft(kind: _Kind, general: _Row, tests: list[_Row]) -> Draft:
         draft.table("[processing]")
         draft.set("envelope", "s-t", Text("as labs that follow BS or ISO fit it", "так строят прямую по BS и ISO"))
     for name, test in zip(distinct([test.text("TESN") for test in tests]), tests, strict=True):
-        draft.table("[[specimen]]")
-        draft.set("id", name)
+        draft.specimen(name)
         try:
             _failure(draft, kind, scheme, test)
         except SoilrigError as error:

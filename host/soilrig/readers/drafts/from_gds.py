@@ -46,8 +46,7 @@ def draft_series(tables: Sequence[Table], folder: Path, scheme: str | None) -> D
 
     names = distinct([gds.entry(table, "Sample Name") for table in tables])
     for name, table, survey in zip(names, tables, surveys, strict=True):
-        draft.table("[[specimen]]")
-        draft.set("id", name)
+        draft.specimen(name)
         _specimen(draft, table, survey, folder)
     return draft
 

@@ -46,8 +46,7 @@ def draft_series(tables: Sequence[Table], folder: Path, method: str | None, sche
     draft.guess("id", draft.name or "sample", Text("the sample's number", "номер пробы"))
     ask_soil(draft)
     for name, table in zip(distinct([table.worksheet or table.path.stem for table in tables]), tables, strict=True):
-        draft.table("[[specimen]]")
-        draft.set("id", name)
+        draft.specimen(name)
         for key, words in _SIZES.items():
             if size := _size(table, words):
                 draft.set(key, size, Text("from the lines above the table", "из строк над таблицей"))
