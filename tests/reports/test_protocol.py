@@ -8,10 +8,15 @@ from pypdf import PdfReader
 
 from soilrig import methods
 from soilrig.errors import SoilrigError
+from soilrig.methods.base import Finding
+from soilrig.processing import process
 from soilrig.reports import lab, plots
+from soilrig.reports.contents import Contents
 from soilrig.reports.protocol import write_protocol
 from soilrig.results import Series
-from tests.methods.triaxial.made import SIZES, command, point, sheet_file
+from soilrig.text import Text
+from soilrig.verify.audit import Audit, LogAudit
+from tests.methods.triaxial.made import SIZES, command, point, sheet, sheet_file
 
 MARKUP = r'#panic("x") $\frac{$ *b* <i> @ref =1+1'
 POINTS = [
@@ -53,6 +58,17 @@ def test_markup_stays_text(tmp_path):
     assert text.replace(" ", "").count(MARKUP.replace(" ", "")) >= 4
 
 
+def test_a_long_audit_is_summed_up_but_for_what_failed(tmp_path):
+    holds, fails = Finding("1.4", True, Text("in order", "")), Finding("1.11", False, Text("too fast", ""))
+    logs = [LogAudit(f"B{n}", tmp_path, f"seal{n}", False, [holds] * 11 + [fails] * (n == 3)) for n in range(20)]
+    made = sheet(tmp_path, *POINTS)
+    result = process(made)
+    document = Contents(made, result, Audit(logs, []), "en").document(lab.Lab(), [""] * len(result.figures), None)
+    (table,) = (block for block in document["appendices"][-1]["blocks"] if block["kind"] == "table")
+    assert len(table["rows"]) == 20 and table["rows"][3] == ["B3", "seal3", "1.4, 1.11", "12", "1"]
+    assert "Clause 1.11. too fast (B3)" in str(document) and "in order" not in str(document)
+
+
 def test_a_hopper_has_a_design_report(tmp_path):
     (tmp_path / "hopper.toml").write_text(methods.get("hopper").template(None), "utf-8")
     text = words(write_protocol(tmp_path / "hopper.toml"))
@@ -88,6 +104,15 @@ def test_a_logo_must_be_a_picture():
     for content in (b"<svg/>", whole.getvalue()[:50]):
         with pytest.raises(SoilrigError, match="PNG or JPEG"):
             lab.as_logo(content, "logo")
+
+
+def test_a_long_id_stays_within_its_plot(tmp_path):
+    path = sheet_file(tmp_path, *POINTS)
+    path.write_text(path.read_text().replace('id = "1"', f'id = "{"borehole 12, " * 9}"'))
+    for figure in process(path).figures:
+        plots.render(figure, "en", picture := io.BytesIO(), kind="png")
+        pixels = np.asarray(Image.open(picture).convert("L"))
+        assert pixels[:, [0, -1]].min() == 255
 
 
 def test_a_thinned_curve_keeps_its_peak_and_its_ends():

@@ -6,6 +6,7 @@ from typing import Any
 
 import soilcore
 from soilrig import methods
+from soilrig.methods.common import SPECIMEN
 from soilrig.reports import numbers, particulars
 from soilrig.reports.lab import Lab
 from soilrig.results import Heading, Result, Table
@@ -19,6 +20,7 @@ Block = dict[str, Any]
 TEXT_WIDTH_PT, TABLE_PT, JOURNAL_PT = 482, 9.5, 8.5
 LETTER_EM = 0.52
 LONGEST_WORD = 40  # the layout breaks longer ones
+MOST_CHECKS = 80  # about two pages; a longer audit is printed as a line for each log
 
 WORDS = {
     "lab": Text("Laboratory", "Лаборатория"),
@@ -42,6 +44,10 @@ CALCULATION_SCOPE = Text(
 SEALS = Text(
     "A seal ties this report to its log: while the log is unchanged, soilrig verify prints the same one.",
     "Контрольная сумма связывает протокол с журналом: пока он не изменён, soilrig verify выводит ту же сумму.",
+)
+SUMMED_UP = Text(
+    "Each check that failed is given with the audit's verdict; soilrig verify prints those that hold too.",
+    "Невыполненные проверки приведены в заключении аудита; выполненные выводит команда soilrig verify.",
 )
 
 
@@ -186,6 +192,8 @@ class Contents:
         return self._note(self._audit.verdict, strong=bool(self._audit.logs)) + self._list(failed)
 
     def _findings(self) -> list[Block]:
+        if sum(len(log.findings) for log in self._audit.logs) > MOST_CHECKS:
+            return self._note(SEALS) + self._note(SUMMED_UP) + self._tables([_summary(self._audit)], JOURNAL_PT)
         headings = [
             Heading(Text(*words)) for words in (("Clause", "Пункт"), ("Check", "Проверка"), ("Holds", "Выполнено"))
         ]
@@ -204,6 +212,21 @@ class Contents:
             for log in self._audit.logs
         ]
         return self._note(SEALS) + self._tables(tables, JOURNAL_PT) if tables else []
+
+
+def _summary(audit: Audit) -> Table:
+    headings = [
+        SPECIMEN,
+        Heading(Text("Seal", "Контрольная сумма")),
+        Heading(Text("Clauses checked", "Проверенные пункты")),
+        Heading(Text("Checks", "Проверок"), decimals=0),
+        Heading(Text("Failed", "Не выполнено"), decimals=0),
+    ]
+    rows: list[list[float | str]] = []
+    for log in audit.logs:
+        clauses = ", ".join(dict.fromkeys(found.clause for found in log.findings if found.clause not in CLAUSES))
+        rows.append([log.specimen, log.seal, clauses, len(log.findings), sum(not it.passed for it in log.findings)])
+    return Table(Text("The logs and their checks", "Журналы и их проверки"), headings, rows)
 
 
 def _fitted(headings: list[str], rows: list[list[str]], size_pt: float) -> Block:

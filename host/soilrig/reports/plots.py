@@ -20,6 +20,7 @@ MARKERS = "osD^vP<>"
 MOST_POINTS = 2000
 WIDTH_IN = 6.7  # the text width of an A4 page
 FONT_PT = 8.5
+_LEGEND_LETTERS = 44  # in a line, so that a long id stays within its plot
 _LETTER_IN, _LINE_IN = 0.072, 0.15
 
 
@@ -103,7 +104,7 @@ def _draw(axes: "Axes", plot: Plot, language: Language) -> None:
         handle = _trace(axes, series, place if series.colour is None else series.colour)
         if name := _printable(series.label, language):
             handles.append(handle)
-            names.append(name)
+            names.append(textwrap.fill(name, _LEGEND_LETTERS, max_lines=3, placeholder="…"))
     for span in plot.spans:
         axes.axvspan(span.low, span.high, color=COLOURS[(span.colour or 0) % len(COLOURS)], alpha=0.09, linewidth=0)
     for label in plot.labels:
