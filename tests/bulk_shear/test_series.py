@@ -54,6 +54,9 @@ def test_a_series_recovers_the_powder(tmp_path):
     assert verify(sheet).passed
     render(next(it for it in result.figures if it.key == "loci"), "ru", tmp_path / "loci.svg")
     assert (tmp_path / "loci.svg").stat().st_size
+    hopper = f'method = "hopper"\n[material]\nsheets = ["{sheet.path.name}"]\nbulk_density = "1.5 t/m3"'
+    (tmp_path / "hopper.toml").write_text(hopper)
+    assert process(tmp_path / "hopper.toml").values["simulated"]
 
 
 def test_an_axis_holds_the_load_net_of_the_tare(tmp_path):

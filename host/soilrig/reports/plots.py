@@ -104,7 +104,8 @@ def _draw(axes: "Axes", plot: Plot, language: Language) -> None:
         handle = _trace(axes, series, place if series.colour is None else series.colour)
         if name := _printable(series.label, language):
             handles.append(handle)
-            names.append(textwrap.fill(name, _LEGEND_LETTERS, max_lines=3, placeholder="…"))
+            unbroken = name.replace(" = ", "\u00a0=\u00a0")
+            names.append(textwrap.fill(unbroken, _LEGEND_LETTERS, max_lines=3, placeholder="…"))
     for span in plot.spans:
         axes.axvspan(span.low, span.high, color=COLOURS[(span.colour or 0) % len(COLOURS)], alpha=0.09, linewidth=0)
     for label in plot.labels:

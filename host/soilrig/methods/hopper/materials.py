@@ -62,6 +62,7 @@ def _tested(sheet: hopper.Sheet, name: str, result: Result) -> State:
     if any(readings.log and readings.log.simulated for readings in found.readings.values()):
         words = Text("its tests were simulated, not run on a material.", "испытания выполнены на имитаторе прибора.")
         found.warnings.append(Notice("simulated", words))
+        result.values["simulated"] = True
     result.warnings += [Notice(it.code, phrase("{}: {}", "{}: {}", name, it.message)) for it in found.warnings]
     result.deviations += [Deviation(it.clause, phrase("{}: {}", "{}: {}", name, it.message)) for it in found.deviations]
     return State(tests.sample.water_content if tests.sample else None, material, name)
