@@ -25,19 +25,15 @@ def _share(what: str, value: float, most: float) -> Figure:
 def _rates() -> list[Figure]:
     errors = {(e, rate): measures.rate_errors(e, rate) for e in MODULI_MPA for rate in RATES_MM_PER_MIN}
     figures = [_share("mean rate, 0.005 to 5 mm/min, 1 MPa to 1 GPa", max(e.mean for e in errors.values()), 0.001)]
-    for moduli in (MODULI_MPA[:2], *((e,) for e in MODULI_MPA[2:])):
-        for rates, words in ((RATES_MM_PER_MIN[:-1], "up to 1.5"), (RATES_MM_PER_MIN[-1:], "5")):
-            group = [errors[e, rate] for e in moduli for rate in rates]
-            what = f"rate over any 0.2 mm, E = {' and '.join(map(str, moduli))} MPa, {words} mm/min"
-            figures.append(_share(what, max(e.local for e in group), 0.01))
-            if not figures[-1].holds:
-                figures.append(_share("… leaving out the first 0.02 mm", max(e.bedded for e in group), 0.01))
+    usual = max(error.local for (_, rate), error in errors.items() if rate < 5)
+    figures.append(_share("rate over any 0.2 mm, 0.005 to 1.5 mm/min, 1 MPa to 1 GPa", usual, 0.01))
+    figures += [_share(f"the same at 5 mm/min, E = {e} MPa", errors[e, 5].local, 0.01) for e in MODULI_MPA]
     return figures
 
 
 def _holds() -> list[Figure]:
     stress = [measures.stress_errors(e, hold_s=60) for e in (5, *MODULI_MPA)]
-    stress += [measures.stress_errors(e, "loam", hold_s=1800) for e in MODULI_MPA]
+    stress += [measures.stress_errors(e, "loam", longest_tick_ms=1000, hold_s=1500) for e in MODULI_MPA]
     pressure = [measures.pressure_errors(e, kind) for e in MODULI_MPA for kind in ("sand", "loam")]
     figures = []
     for name, errors in (("held stress", stress), ("held cell pressure", pressure)):

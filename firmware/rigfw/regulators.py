@@ -15,14 +15,15 @@ CHORDS = 3  # measurements of the give in one time constant
 DRIFT_TAUS = 5  # the drift is a mean over this many time constants
 FORGETTING = 0.7  # of the older chords' weight, at each new one
 SWING_TAUS = 4  # an error that changes sides sooner than this is oscillating
-UNWINDING = 0.75  # of a drift that works against the target, at each chord
+UNWINDING = 0.25  # of a drift that works against the target, at each chord, but no more than the error asks for
 HURRY = 3  # through backlash
 SOFTEST = 100_000  # against the frame
 RATIO_CHORD = 40  # standard deviations of the gauge
 RATIO_PERIODS = 14  # and so many conversions, as the age of each is known to one
 MOST_RATIO = 20
-FIRST_RATIO = 5
-START_DELAYS = 5  # what is lost in this many delays at the start may be made up slowly...
+FIRST_RATIO = 6
+MOST_OWED_NOISES = 20  # what is lost at the start, up to so many standard deviations of the gauge...
+START_DELAYS = 5  # ...and so many delays, is made up slowly...
 REPAYMENT = 0.002  # ...at this share of the rate
 
 
@@ -47,14 +48,14 @@ class Drive:
         self.fluid = name in ("cell", "back")
         self.touched = self.fluid
         self.ratio = 1.0  # the axis's travel over the specimen's
-        self._backlash = int(self.config.get("backlash", 0))
+        self.backlash = int(self.config.get("backlash", 0))
         self.engaged: int | None = None
         self._furthest: int | None = None
         self.helped = 0  # how much of this axis's work the others' travel has done
 
     def follow(self, position: int) -> int:
-        before = position - self._backlash // 2 if self.engaged is None else self.engaged
-        self.engaged = engage(before, position, self._backlash)
+        before = position - self.backlash // 2 if self.engaged is None else self.engaged
+        self.engaged = engage(before, position, self.backlash)
         self._furthest = self.engaged if self._furthest is None else max(self._furthest, self.engaged)
         return self.engaged
 
@@ -65,7 +66,7 @@ class Drive:
     def slack(self, position: int, speed: float) -> bool:
         """Whether moving this way only takes up play, and will for a while yet."""
         taken = position - (self.engaged or 0)
-        return (self._backlash - taken if speed > 0 else taken) > self._backlash // 2
+        return (self.backlash - taken if speed > 0 else taken) > self.backlash // 2
 
 
 class Loop:
@@ -121,6 +122,8 @@ class Hold(Loop):
         self._swing_s = self._path_rate = 0.0
         self._path: int | None = None
         self._softest: float = SOFTEST * drive.stiffest
+        if drive.fluid:  # a new stage is a sudden change, and to that a line is stiff however well its soil drains
+            drive.elastic = max(drive.stiffest, drive.elastic / 4)
 
     def update(self, error: int, target: int, path: int, values: "dict[str, int]", dt_ms: int, tick_ms: int) -> None:
         """All in the load sensor's units. `path` is the part of the target that follows another signal."""
@@ -177,12 +180,13 @@ class Hold(Loop):
             give = drive.elastic
         # While a large error closes as it should, what the model leaves over is the give's fault, and no drift.
         closing = abs(error) > self._quiet and gained * tau_s * 4 / chord_s / error > 1
-        if not closing:
+        # Nor is a specimen softer, or drifting, because the motor is at its top speed: both would only wind up.
+        if not closing and not (self.speed >= self.most and drive.virgin()):
             self._drift += (moved - give * gained - self._drift * chord_s) * share
             if error > self._quiet and load > self._quiet and self._swing_s > DRIFT_TAUS * tau_s and drive.virgin():
                 drive.yielding = min(1.15 * drive.yielding, self._softest)  # the specimen is getting away
         if abs(error) > self._quiet / 2 and error * self._drift < 0:  # it has outlasted its cause
-            self._drift *= UNWINDING
+            self._drift -= clamp(self._drift * UNWINDING, give * abs(error) / tau_s)
 
     def _calm(self, error: int, chord_s: float) -> None:
         """An error that swings quickly from side to side means too high a gain, whatever was measured."""
@@ -223,35 +227,36 @@ class Track(Loop):
         self._rate = rate / 60
         self._chord = max(RATIO_CHORD * self._noise, abs(self._rate) * RATIO_PERIODS * self.period_ms / 1000)
         self._from: tuple[int, int] | None = None
-        self._start: tuple[int, int] | None = None
-        self._starting = bool(rate)
+        self._first_load = 0
+        self._starting = self._still = bool(rate)
         self._least_tau_s = 3 * self._noise / abs(self._rate) if rate else 0.0  # so that noise cannot stop the motor
-        self._owed = 0.0
-        self._most_owed = max(0.0, abs(self._rate) * START_DELAYS * (self._age_s + self._lag_s) - 4 * self._noise)
+        self._owed = self._owed_still = 0.0
+        self._blind = abs(self._rate) * (self._age_s + self._lag_s)  # how far it goes before it can react
 
     def update(self, error: int, length: int, values: "dict[str, int]", dt_ms: int, tick_ms: int) -> None:
         self._pace(tick_ms)
         drive, tau_s = self.drive, max(0.7 * self._tau_s, self._least_tau_s)  # the gain is better known than a load's
         position = self._sensed_position(values, dt_ms)
-        if self._from is None or self._start is None:
-            self._from, self._start = (position, length), (length, values[drive.config["load"]])
+        if self._from is None:
+            self._from, self._first_load = (position, length), values[drive.config["load"]]
         moved, gained = position - self._from[0], length - self._from[1]
         if abs(gained) >= self._chord:
             ratio = moved / gained if self._starting else 0.6 * moved / gained + 0.4 * drive.ratio
             drive.ratio = max(0.5, min(ratio, MOST_RATIO))
             self._from = (position, length)
+            self._starting = self._still = False
         if self._starting:
-            # The load cell tells how much of the travel the frame takes up, long before the gauge can.
-            bent = (values[drive.config["load"]] - self._start[1]) * drive.stiffest
-            if bent > 5 * self._noise and abs(gained) < self._chord:
-                drive.ratio = max(1.0, min(moved / max(moved - bent, self._noise), FIRST_RATIO))
-            self._owed = clamp(error, self._most_owed)
-            self._starting = abs(length - self._start[0]) < self._chord
-        else:
+            self._start(error, moved, values[drive.config["load"]])
+            if self._still and abs(gained) >= 3 * self._noise:  # backlash and friction are behind it
+                self._still = False
+                self._from, self._first_load = (position, length), values[drive.config["load"]]
+        elif self._owed:
             self._owed -= clamp(self._owed, abs(self._rate) * REPAYMENT * dt_ms / 1000)
         behind = error - self._owed
-        self.settled = abs(behind) <= 3 * self._noise
+        self.settled = abs(behind) <= 3 * self._noise and not self._starting
         speed = drive.ratio * (self._rate + behind / tau_s + self._drift)
+        if self._still and self._blind < drive.backlash / 2 and drive.slack(values[drive.motor], speed):
+            speed *= HURRY
         if speed * self._rate < 0:
             speed = 0.0  # going back would unload the specimen
         elif not self._rate:
@@ -260,3 +265,14 @@ class Track(Loop):
         elif -self.most < speed < self.most and not self._starting:
             self._drift += clamp(behind, self._chord) / tau_s * min(0.2, dt_ms / tau_s / 5000)
         self.speed = clamp(speed, self.most)
+
+    def _start(self, error: int, moved: int, load: int) -> None:
+        """Until the first chord. The load cell tells how much the frame takes up, long before the gauge can."""
+        drive = self.drive
+        bent = (load - self._first_load) * drive.stiffest
+        if bent > 2 * self._noise:
+            drive.ratio = max(1.0, min(moved / max(moved - bent, self._noise), FIRST_RATIO))
+        if self._still:
+            self._owed_still = clamp(error, MOST_OWED_NOISES * self._noise + START_DELAYS * self._blind)
+        most = max(0.0, START_DELAYS * self._blind - 4 * self._noise)
+        self._owed = self._owed_still + clamp(error - self._owed_still, most)

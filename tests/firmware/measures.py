@@ -8,7 +8,6 @@ from soilrig.sim.trial import run_programme
 from tests.firmware import programmes as p
 
 WINDOW_NM = 200_000
-BEDDING_NM = 20_000
 
 
 def soil_bench(e_mpa, **more):
@@ -36,7 +35,6 @@ def trace(bench, programme, name, columns, longest_tick_ms=None):
 class RateErrors:
     mean: float
     local: float  # the worst over any 0.2 mm before the peak
-    bedded: float  # the same, once the first 0.02 mm is past
     cell: float  # the cell pressure's, in kPa
 
 
@@ -50,7 +48,7 @@ def rate_errors(e_mpa, mm_per_min, strain=0.15, longest_tick_ms=None):
     starts = np.arange(1000, length[mobilised <= 1].max() - WINDOW_NM, 1000)
     local = WINDOW_NM / (np.interp(starts + WINDOW_NM, length, t) - np.interp(starts, length, t)) / rate - 1
     mean, local = abs(length[-1] / t[-1] / rate - 1), np.abs(local)
-    return RateErrors(mean, local.max(), local[starts >= BEDDING_NM].max(), np.abs(cell / 1000 - 100).max())
+    return RateErrors(mean, local.max(), np.abs(cell / 1000 - 100).max())
 
 
 @dataclass

@@ -11,19 +11,19 @@ from tests.firmware import programmes as p
 def test_the_specimen_deforms_at_the_rate_asked(e_mpa, mm_per_min):
     errors = measures.rate_errors(e_mpa, mm_per_min, strain=0.08)
     assert errors.mean <= 0.001
-    assert errors.bedded <= 0.01
+    assert errors.local <= 0.01
 
 
-@pytest.mark.parametrize("e_mpa", [5, 30, 1000])
+@pytest.mark.parametrize("e_mpa", [1, 30, 1000])
 def test_steps_of_stress_are_held_without_overshoot(e_mpa):
     errors = measures.stress_errors(e_mpa, hold_s=30)
     assert errors.held <= 1
     assert errors.overshoot <= 0.02
 
 
-@pytest.mark.parametrize("e_mpa", [5, 1000])
-def test_steps_of_pressure_are_held_without_overshoot(e_mpa):
-    errors = measures.pressure_errors(e_mpa, hold_s=80)
+@pytest.mark.parametrize(("e_mpa", "kind"), [(1, "sand"), (1, "loam"), (1000, "sand")])
+def test_steps_of_pressure_are_held_without_overshoot(e_mpa, kind):
+    errors = measures.pressure_errors(e_mpa, kind, hold_s=80)
     assert errors.held <= 1
     assert errors.overshoot <= 0.02
 
@@ -80,3 +80,12 @@ def test_a_hold_that_starts_across_a_gap_does_not_strike_the_specimen():
     programme["stages"][0] = p.stage("gap", [p.after(40)], p.SEAT | {"to": 20_000}, kpa=0)
     _, _, deviator = measures.trace(bench, programme, "gap", ["deviator"], longest_tick_ms=20)
     assert 19_500 < deviator.max() < 23_000
+
+
+def test_a_yielding_specimen_is_not_unloaded_while_the_motor_is_at_its_top_speed():
+    bench = p.bench(e_mpa=30, phi_deg=32, c_mpa=0.004)
+    mode = {"mode": "hold", "signal": "axial_stress", "to": 200_000, "step": 10_000, "speed": 1_520_000}
+    programme = p.programme(bench.rig, p.stage("steps", [p.after(70)], mode, repeat=5), settle_s=120)
+    _, _, deviator = measures.trace(bench, programme, "steps", ["deviator"])
+    assert deviator.max() > 235_000
+    assert (np.maximum.accumulate(deviator) - deviator).max() <= 0.005 * deviator.max()
