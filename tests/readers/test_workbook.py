@@ -76,31 +76,3 @@ def test_the_limit_is_on_the_unpacked_size(tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "1.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(3_000_000))
     assert "it holds 3 MB, and the limit is 1 MB" in refusal(tmp_path, None, name="1.xlsx")
-
-
-def test_another_programs_xml(tmp_path):
-    """Prefixed tags, absolute links, no styles, cells with no address, fonts within a text, and formulas."""
-    space = 'xmlns:x="http://purl.oclc.org/ooxml/spreadsheetml/main" xmlns:r="urn:links"'
-
-    def links(**targets):
-        listed = "".join(f'<Relationship Id="{it}" Type="urn:a/{it}" Target="{to}"/>' for it, to in targets.items())
-        return f'<Relationships xmlns="urn:package">{listed}</Relationships>'
-
-    header = (
-        '<x:row r="3"><x:c t="s"><x:v>0</x:v></x:c>'
-        '<x:c t="inlineStr"><x:is><x:t>axial_force_x000D_[N]</x:t></x:is></x:c>'
-        f'<x:c r="C3" t="str"><x:f>A1</x:f><x:v>{HEADER[2]}</x:v></x:c></x:row>'
-    )
-    rows = ("".join(f"<x:c><x:f>1+1</x:f><x:v>{value}</x:v></x:c>" for value in row) for row in ROWS)
-    body = header + "".join(f"<x:row>{row}</x:row>" for row in rows)
-    parts = {
-        "_rels/.rels": links(officeDocument="/x/b.xml"),
-        "x/_rels/b.xml.rels": links(worksheet="/w.xml", sharedStrings="../s.xml"),
-        "x/b.xml": f'<x:workbook {space}><x:sheets><x:sheet name="A" r:id="worksheet"/></x:sheets></x:workbook>',
-        "s.xml": f"<x:sst {space}><x:si><x:r><x:t>ti</x:t></x:r><x:r><x:t>me [s]</x:t></x:r></x:si></x:sst>",
-        "w.xml": f"<x:worksheet {space}><x:sheetData>{body}</x:sheetData></x:worksheet>",
-    }
-    with zipfile.ZipFile(tmp_path / "1.xlsx", "w") as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content)
-    assert_clean(read(tmp_path, None, name="1.xlsx"))

@@ -1,15 +1,10 @@
 """A workbook of results, journal and readings. Numbers are numbers, and text is never a formula."""
 
-import io
 import math
 import re
-from collections.abc import Iterable, Iterator
-from functools import cache
-from html import escape
-from itertools import count
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
-from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 from openpyxl import Workbook
@@ -29,7 +24,6 @@ from soilrig.text import Language, Text, say
 MOST_ROWS = 1_048_575  # under a worksheet's header
 LONGEST_TITLE = 26  # of Excel's 31 characters, with room for a number
 RESULTS, JOURNAL = Text("Results", "Результаты"), Text("Journal", "Журнал")
-_BATCH = 20_000
 _BOLD = Font(bold=True)
 
 
@@ -80,9 +74,8 @@ class _Page:
 
 def write(sheet: Sheet, result: Result, out: str | Path | None, language: Language, _: object) -> list[Path]:
     path = destination(sheet, out, ".xlsx")
-    with replacing(path) as scratch:
-        scratch.touch()  # a place that cannot be written fails before openpyxl opens its own scratch files
-        book, bodies = Workbook(write_only=True), []
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        book = Workbook(write_only=True)
         # Excel keeps the name "History" for itself.
         taken = [RESULTS.say(language), JOURNAL.say(language), "History"]
         titles = safe_names([*taken, *(re.sub(r"[\[\]']", "_", name)[:LONGEST_TITLE] for name in result.readings)])
@@ -94,10 +87,8 @@ def write(sheet: Sheet, result: Result, out: str | Path | None, language: Langua
         for title, readings in zip(titles[len(taken) :], result.readings.values(), strict=True):
             for part, first in enumerate(range(0, max(1, len(readings)), MOST_ROWS)):
                 page = _Page(book, f"{title}+{part}" if part else title, language)
-                page.sheet.freeze_panes = "A2"
-                page.header([*columns.headed(readings), *([] if readings.stage is None else [columns.STAGE])])
-                bodies.append((page, readings.take(slice(first, first + MOST_ROWS))))
-        _save(book, bodies, scratch)
+                _readings(page, readings.take(slice(first, first + MOST_ROWS)))
+        book.save(file)
     return [path]
 
 
@@ -123,36 +114,10 @@ def _results(page: _Page, sheet: Sheet, result: Result, language: Language) -> N
             page.lines(rows)
 
 
-def _save(book: Workbook, bodies: list[tuple[_Page, Readings]], path: Path) -> None:
-    """openpyxl writes all but the rows of readings, which go straight into its XML: it is slow with many cells."""
-    book.save(frame := io.BytesIO())
-    parts = {page.sheet.path.lstrip("/"): readings for page, readings in bodies}
-    with ZipFile(frame) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=3) as target:
-        for name in source.namelist():
-            head, end, tail = source.read(name).partition(b"</sheetData>")
-            with target.open(name, "w") as file:
-                file.write(head)
-                file.writelines(_rows(parts[name]) if name in parts else ())
-                file.write(end + tail)
-
-
-def _rows(readings: Readings) -> Iterator[bytes]:
-    """The rows under the header. A faulty sensor's reading is the text `nan`."""
-    headed = list(columns.headed(readings).values())
-    letters = [get_column_letter(place + 1) for place in range(len(headed) + 1)]
-    form = "".join(f'<c r="{letter}{{0}}"><v>{{{place}!r}}</v></c>' for place, letter in enumerate(letters[:-1], 1))
-    if readings.stage is not None:
-        form += f'<c r="{letters[-1]}{{0}}"{{{len(letters)}}}</c>'
-    form, inline = f'<row r="{{0}}">{form}</row>', cache(_inline)
-    for first in range(0, len(readings), _BATCH):
-        batch = slice(first, first + _BATCH)
-        cells = [np.where(np.isfinite(values[batch]), values[batch] + 0.0, np.nan).tolist() for values in headed]
-        if readings.stage is not None:
-            cells.append([inline(stage) for stage in readings.stage[batch].tolist()])
-        rows = "".join(map(form.format, count(first + 2), *cells))
-        yield rows.replace("><v>nan</v>", inline("nan")).encode()
-
-
-def _inline(words: str) -> str:
-    """The rest of a cell's opening tag, and its content."""
-    return f' t="inlineStr"><is><t>{escape(ILLEGAL_CHARACTERS_RE.sub(" ", words), quote=False)}</t></is>'
+def _readings(page: _Page, readings: Readings) -> None:
+    headed = columns.headed(readings)
+    page.sheet.freeze_panes = "A2"
+    page.header([*headed, *([] if readings.stage is None else [columns.STAGE])])
+    for place, row in enumerate(np.column_stack(list(headed.values()))):
+        cells = [value if math.isfinite(value) else "nan" for value in row.tolist()]
+        page.sheet.append(cells if readings.stage is None else [*cells, page.cell(str(readings.stage[place]))])
