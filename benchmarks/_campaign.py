@@ -13,12 +13,12 @@ from types import MethodType
 from benchmarks._cable import Cable, HostKilled, Witness
 from benchmarks._sheets import SHORT
 from soilrig import methods
+from soilrig.auditing import integrity, replay
 from soilrig.link import LinkDown, Refusal
 from soilrig.running import Live, Run
 from soilrig.sheet.load import parse_sheet
 from soilrig.sim.rig import SimRig
 from soilrig.store import Log, log_path
-from soilrig.verify import integrity, replay
 
 ALLOWANCE_S = 10
 MOST_RESUMES = 12  # refused or not; after that the operator gives up, and stops the test

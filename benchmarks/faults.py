@@ -12,12 +12,12 @@ from benchmarks._many_rigs import log_many
 from benchmarks._sheets import MONTH
 from benchmarks.figure import Figure
 from soilrig import methods
+from soilrig.auditing import replay
 from soilrig.running import Live, Run
 from soilrig.sheet.load import parse_sheet
 from soilrig.sim.board import PICO_FLASH_BYTES
 from soilrig.sim.rig import SimRig
 from soilrig.store import Log, log_path
-from soilrig.verify import replay
 
 SCHEDULES = 1000
 DAYS = 30

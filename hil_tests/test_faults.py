@@ -10,10 +10,10 @@ import pytest
 
 from hil_tests.cable import SLICE_S
 from hil_tests.conftest import USUAL_SHEET
+from soilrig.auditing import verify
 from soilrig.errors import SoilrigError
 from soilrig.running import Run
 from soilrig.store import Log, read_log
-from soilrig.verify import verify
 
 pytestmark = pytest.mark.modelled
 

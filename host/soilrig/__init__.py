@@ -7,18 +7,25 @@ from soilcore import VERSION as __version__
 from soilrig.errors import SoilrigError
 
 if TYPE_CHECKING:
+    from soilrig.api import new, plan
+    from soilrig.auditing import verify
+    from soilrig.exporting import export
     from soilrig.processing import process
     from soilrig.reports.protocol import write_protocol as report
     from soilrig.running import run
     from soilrig.sheet.load import load_sheet
 
-__all__ = ["SoilrigError", "__version__", "load_sheet", "process", "report", "run"]
+__all__ = ["SoilrigError", "__version__", "export", "load_sheet", "new", "plan", "process", "report", "run", "verify"]
 
 _HOMES = {
+    "export": ("exporting", "export"),
     "load_sheet": ("sheet.load", "load_sheet"),
+    "new": ("api", "new"),
+    "plan": ("api", "plan"),
     "process": ("processing", "process"),
     "report": ("reports.protocol", "write_protocol"),
     "run": ("running", "run"),
+    "verify": ("auditing", "verify"),
 }
 
 if not TYPE_CHECKING:

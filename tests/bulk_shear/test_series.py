@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from soilrig.auditing import verify
 from soilrig.errors import SoilrigError
 from soilrig.methods.bulk_shear import METHOD
 from soilrig.planning import check_fits
@@ -14,7 +15,6 @@ from soilrig.running import Run, run
 from soilrig.sim.rig import SimRig
 from soilrig.store import log_path, read_log
 from soilrig.text import Text
-from soilrig.verify import verify
 from tests.bulk_shear.sheets import codes, to_run
 
 POWDER = '[sim]\nflow_function = { a = 0.9, b = 1.8, unit = "kgf", cell_area = "65.6 cm2" }\nphi = "38 deg"\n'

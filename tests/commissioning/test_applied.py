@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from soilrig import link, processing, running, verify
+from soilrig import auditing, link, processing, running
 from soilrig.commissioning import calibrate_apparatus, calibrate_sensor
 from soilrig.commissioning.dummy import Metal, dummy_rig
 from soilrig.methods.triaxial import sim
@@ -64,7 +64,7 @@ def run(folder, calibration):
     with link.connect(rig) as client:
         client.calibrate(calibration)
     running.run(sheet, rig, yes=True)
-    findings = [found for found in verify.verify(sheet).logs[0].findings if found.clause == "calibration"]
+    findings = [found for found in auditing.verify(sheet).logs[0].findings if found.clause == "calibration"]
     return processing.process(sheet), findings, truths
 
 

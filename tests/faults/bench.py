@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, field
 
 from benchmarks._cable import Cable, HostKilled, Witness
+from soilrig.auditing import verify
 from soilrig.errors import SoilrigError
 from soilrig.rig import RigInfo
 from soilrig.running import Run
@@ -13,7 +14,6 @@ from soilrig.sim import parts
 from soilrig.sim.plant import Bench
 from soilrig.sim.rig import SimRig
 from soilrig.store import Log, log_path
-from soilrig.verify import verify
 
 SHEET = """method = "triaxial"
 scheme = "UU"

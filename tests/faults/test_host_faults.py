@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 from benchmarks._cable import Cable
+from soilrig.auditing import verify
 from soilrig.errors import SoilrigError
 from soilrig.link import Client, Refusal, connect
 from soilrig.link.transport import Transport
 from soilrig.running import run
 from soilrig.sim.rig import SimRig
 from soilrig.store import Log, read_log, writer
-from soilrig.verify import verify
 from tests.faults.bench import Lab, bench, wait, write_sheet
 
 LONG = [wait(200) | {"read": {"every": 200}}]

@@ -7,6 +7,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from soilrig import methods
+from soilrig.auditing.audit import Audit, LogAudit
 from soilrig.errors import SoilrigError
 from soilrig.methods.base import Finding
 from soilrig.processing import process
@@ -15,7 +16,6 @@ from soilrig.reports.contents import Contents
 from soilrig.reports.protocol import write_protocol
 from soilrig.results import Series
 from soilrig.text import Text
-from soilrig.verify.audit import Audit, LogAudit
 from tests.methods.triaxial.made import SIZES, command, point, sheet, sheet_file
 
 MARKUP = r'#panic("x") $\frac{$ *b* <i> @ref =1+1'

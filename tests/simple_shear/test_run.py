@@ -5,11 +5,11 @@ import pytest
 
 from benchmarks import _shear_frozen as runs
 from benchmarks._shear_frozen import run_sheet, shear_sheet
-from soilrig.export import export
+from soilrig.auditing import verify
+from soilrig.exporting import export
 from soilrig.methods.simple_shear.sim_box import Box, Frame, Soil
 from soilrig.processing import process
 from soilrig.sheet.load import load_sheet
-from soilrig.verify import verify
 from tests.simple_shear.helpers import terzaghi
 
 BRIEF = 'step_hold = "1 min", stabilisation_time = "10 min"'

@@ -10,7 +10,7 @@ from typing import Any
 from soilrig.commissioning.hookup import Hookup, Target, hooked_up
 from soilrig.commissioning.operator import Operator, Request, refusal, words
 from soilrig.errors import SoilrigError
-from soilrig.export.files import safe_names
+from soilrig.exporting.files import safe_names
 from soilrig.link import home
 from soilrig.link.words import part
 from soilrig.methods.common_log import CALIBRATION_VALID_DAYS

@@ -7,7 +7,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from soilrig.errors import SoilrigError
-from soilrig.export.files import replacing, safe_names
+from soilrig.exporting.files import replacing, safe_names
 from soilrig.readers.decoding import read_text
 from soilrig.reports import lab
 from soilrig.sheet import create, messages

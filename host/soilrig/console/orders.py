@@ -37,14 +37,9 @@ class Order:
     yes: bool = False
 
 
-def is_given(specimen: Specimen) -> bool:
-    """Whether its readings are in a file, or typed in the sheet."""
-    return bool(specimen.readings or getattr(specimen, "typed", False))
-
-
 def needs_a_rig(sheet: Sheet) -> bool:
     method = methods.get(sheet.method)
-    return bool(method.plan) and any(isinstance(it, Specimen) and not is_given(it) for it in method.specimens(sheet))
+    return bool(method.plan) and any(isinstance(it, Specimen) and not it.is_given for it in method.specimens(sheet))
 
 
 class Held(NamedTuple):

@@ -8,7 +8,7 @@ from pathlib import Path
 from soilrig.console.folder import LabFolder
 from soilrig.console.forms.draft import Draft
 from soilrig.errors import SoilrigError
-from soilrig.export import export
+from soilrig.exporting import export
 from soilrig.processing import process
 from soilrig.reports.protocol import protocol_pdf
 from soilrig.results import Span

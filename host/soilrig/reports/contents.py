@@ -6,14 +6,14 @@ from typing import Any
 
 import soilcore
 from soilrig import methods
+from soilrig.auditing import Audit
+from soilrig.auditing.audit import CLAUSES
 from soilrig.methods.common import SPECIMEN
 from soilrig.reports import numbers, particulars
 from soilrig.reports.lab import Lab
 from soilrig.results import Heading, Result, Table
 from soilrig.sheet.base import Sheet
 from soilrig.text import Language, Text, say
-from soilrig.verify import Audit
-from soilrig.verify.audit import CLAUSES
 
 Block = dict[str, Any]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from soilrig.errors import SoilrigError
-from soilrig.export.files import replacing
+from soilrig.exporting.files import replacing
 
 VERSION = 1
 FILE, LOGO = "lab.toml", "lab-logo.png"

@@ -36,7 +36,7 @@ def plans_for(sheet: Sheet, rig: str = "sim") -> tuple[RigInfo, list[Plan]]:
 
         with connect(rig) as client:
             info = client.rig_info()
-    specimens = [item for item in method.specimens(sheet) if not isinstance(item, Text) and not item.readings]
+    specimens = [item for item in method.specimens(sheet) if not isinstance(item, Text) and not item.is_given]
     if not specimens:
         raise SoilrigError(
             f"{sheet.path}: there is nothing to run; add a [[specimen]] that has no `readings`",

@@ -45,7 +45,7 @@ def render(
 
 def save_all(result: Result, language: Language, folder: Path) -> list[Path]:
     """Write every figure of a result into a folder, as PNG."""
-    from soilrig.export.files import safe_names
+    from soilrig.exporting.files import safe_names
 
     folder.mkdir(parents=True, exist_ok=True)
     paths = [folder / f"{name}.png" for name in safe_names([figure.key for figure in result.figures])]

@@ -7,7 +7,8 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from soilrig.export.files import destination, replacing
+from soilrig.auditing import verify
+from soilrig.exporting.files import destination, replacing
 from soilrig.processing import process
 from soilrig.reports import plots
 from soilrig.reports.contents import Contents
@@ -15,7 +16,6 @@ from soilrig.reports.lab import Lab, find_lab
 from soilrig.sheet.base import Sheet
 from soilrig.sheet.load import load_sheet
 from soilrig.text import Language
-from soilrig.verify import verify
 
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff]")
 

@@ -31,11 +31,6 @@ class Outcome:
     result: str  # "complete" or "stopped"; "left" while it goes on without a host; "kept" if it was finished before
 
 
-def _has_readings(specimen: Specimen) -> bool:
-    """From a file, or as a failure point that was typed in."""
-    return bool(specimen.readings or getattr(specimen, "typed", False))
-
-
 class Run:
     """Rejoins the sheet's test if the rig holds one, and then runs the specimens that have no log.
 
@@ -153,14 +148,14 @@ class Run:
         if rejoined and (rejoined.specimen == self._only or rejoined.result != "complete"):
             return
         for specimen in [chosen] if chosen else self.sheet.specimen:  # all are checked before the first one moves
-            if not _has_readings(specimen) and (self._again or not log_path(self.sheet, specimen.id).exists()):
+            if not specimen.is_given and (self._again or not log_path(self.sheet, specimen.id).exists()):
                 preparing.plan_for(self.sheet, specimen, rig, self._own)
         shelf.keep_apart(self.sheet, self.simulated, self._again and not chosen and not rejoined, self._tell)
         items: Iterator[Specimen | Text] = iter([chosen]) if chosen else self._method.specimens(self.sheet)
         for item in items:
             if isinstance(item, Text):
                 self._tell(item)
-            elif _has_readings(item):
+            elif item.is_given:
                 self._tell(about(item.id, "not run: the sheet gives its readings.", "данные уже указаны в задании."))
             elif not (rejoined and item.id == rejoined.specimen) and self._test(session, attendant, item) == "stopped":
                 return

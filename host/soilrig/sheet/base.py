@@ -129,6 +129,16 @@ class Specimen(Section):
     final_diameter: Size | None = None
     note: str | None = None
 
+    @property
+    def typed(self) -> bool:
+        """Whether its failure point is typed in the sheet."""
+        return False
+
+    @property
+    def is_given(self) -> bool:
+        """Whether its readings are in a file or in the sheet, so that there is nothing to run."""
+        return bool(self.readings) or self.typed
+
     @model_validator(mode="after")
     def _constants_have_readings(self) -> Self:
         for key in self.constants:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from soilrig import methods
 from soilrig.errors import SoilrigError
-from soilrig.export.files import safe_names
+from soilrig.exporting.files import safe_names
 from soilrig.readers.drafts import draft_sheets
 from soilrig.sheet.messages import suggest
 from soilrig.text import Language

@@ -6,12 +6,12 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
+from soilrig.auditing import verify
 from soilrig.methods.triaxial import METHOD
 from soilrig.methods.triaxial.sim_cell import Frame
 from soilrig.processing import process
 from soilrig.running import run
 from soilrig.sim.rig import SimRig
-from soilrig.verify import verify
 from tests.methods.triaxial.made import SIZES, sheet, strength_kpa
 
 QUICK = '[procedure]\nconsolidation_hold = "1 min"\nstabilisation_time = "2 min"\nstrain_rate = "1 %/min"\n'

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from soilrig.export import export
+from soilrig.auditing import verify
+from soilrig.exporting import export
 from soilrig.methods.triaxial import METHOD
 from soilrig.processing import process
 from soilrig.running import run
 from soilrig.store import log_path, read_log
-from soilrig.verify import verify
 from tests.methods.triaxial.made import LOAM, SIZES, codes, sheet, strength_kpa
 
 AT_100 = f'{SIZES}\ncell_pressure = "100 kPa"'

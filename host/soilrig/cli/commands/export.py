@@ -21,7 +21,7 @@ def export(
     lang: options.Lang = "en",
 ) -> None:
     """Write the readings and results for other programs."""
-    from soilrig.export import export
+    from soilrig.exporting import export
 
     for path in export(sheet, format, out, options.language(lang)):
         print(path)

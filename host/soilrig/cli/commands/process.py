@@ -50,7 +50,7 @@ def process(
 
 def _many(outcomes: "list[Outcome]", as_json: bool, plots: Path | None, language: Language) -> None:
     from soilrig import batch
-    from soilrig.export.files import safe_names
+    from soilrig.exporting.files import safe_names
     from soilrig.reports import terminal
     from soilrig.reports.plots import save_all
 

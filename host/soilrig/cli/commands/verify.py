@@ -14,9 +14,9 @@ SEAL = Text("seal", "контрольная сумма")
 
 def verify(sheet: SheetPath, as_json: Json = False, lang: Lang = "en") -> None:
     """Replay the logs and check every decision and tolerance. Exits 1 if the audit fails."""
+    from soilrig.auditing.audit import CLAUSES, verify
     from soilrig.methods.common import specimen_name
     from soilrig.reports.terminal import console
-    from soilrig.verify.audit import CLAUSES, verify
 
     spoken, audit = language(lang), verify(sheet)
     if not audit.logs:

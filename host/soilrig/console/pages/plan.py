@@ -7,7 +7,7 @@ from nicegui import ui
 
 from soilrig import methods
 from soilrig.console.forms.fields import FIELD
-from soilrig.console.orders import Order, is_given
+from soilrig.console.orders import Order
 from soilrig.console.pages import rig_parts
 from soilrig.console.pages.frame import frame
 from soilrig.console.pages.parts import (
@@ -69,7 +69,7 @@ def _planned(sheet: Sheet, station: Station | None) -> list[Planned]:
     rig = (station.info if station else None) or method.simulate(sheet).rig
 
     def one(specimen: Specimen) -> Planned:
-        if is_given(specimen):
+        if specimen.is_given:
             return Planned(specimen.id, "given")
         log = shelf.look(log_path(sheet, specimen.id))
         state = "new" if log is None else log.outcome or "begun"

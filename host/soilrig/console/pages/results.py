@@ -5,6 +5,8 @@ from pathlib import Path
 
 from nicegui import ui
 
+from soilrig.auditing import verify
+from soilrig.auditing.audit import CLAUSES, Audit
 from soilrig.console import outputs, traces
 from soilrig.console.pages.figures import FigureCard, picture
 from soilrig.console.pages.frame import frame
@@ -20,8 +22,6 @@ from soilrig.results import Result
 from soilrig.sheet.base import Sheet
 from soilrig.store import log_path
 from soilrig.text import Text
-from soilrig.verify import verify
-from soilrig.verify.audit import CLAUSES, Audit
 
 EXPORTS = {"xlsx": "Excel", "csv": "CSV", "ags": "AGS4"}
 AGS_METHODS = ("triaxial", "simple-shear")

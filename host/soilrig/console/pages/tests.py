@@ -12,7 +12,7 @@ from soilrig.console.folder import SUFFIX, LabFolder
 from soilrig.console.forms import labels
 from soilrig.console.forms.draft import Draft
 from soilrig.console.forms.fields import FIELD
-from soilrig.console.orders import is_given, needs_a_rig
+from soilrig.console.orders import needs_a_rig
 from soilrig.console.pages.frame import frame, tabs
 from soilrig.console.pages.parts import Page, aside, box, button, heading, link_button, note, sheet_url, words
 from soilrig.errors import SoilrigError
@@ -106,7 +106,7 @@ def _progress(page: Page, it: Listed) -> tuple[str, str, str]:
     method = methods.get(it.sheet.method)
     if not it.runs:
         return "done", page.t("calculation", "расчёт"), "results"
-    given = sum(map(is_given, it.sheet.specimen))
+    given = sum(specimen.is_given for specimen in it.sheet.specimen)
     done, planned = it.finished + given, len(it.sheet.specimen)
     if it.logs > it.finished:
         return "warn", page.t("unfinished", "не завершено"), "plan"

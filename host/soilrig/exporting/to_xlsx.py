@@ -13,8 +13,8 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from soilrig.export import columns
-from soilrig.export.files import destination, replacing, safe_names
+from soilrig.exporting import columns
+from soilrig.exporting.files import destination, replacing, safe_names
 from soilrig.readings import Readings
 from soilrig.reports import numbers, particulars, terminal
 from soilrig.results import Result, Table

@@ -9,9 +9,9 @@ from typing import Any
 import soilcore
 from soilrig import methods
 from soilrig.errors import SoilrigError
-from soilrig.export import ags_file
-from soilrig.export.ags_file import Field, Row
-from soilrig.export.files import destination, replacing, safe_names
+from soilrig.exporting import ags_file
+from soilrig.exporting.ags_file import Field, Row
+from soilrig.exporting.files import destination, replacing, safe_names
 from soilrig.methods.common_soil import State, state_before
 from soilrig.reports import particulars
 from soilrig.reports.lab import Lab, find_lab

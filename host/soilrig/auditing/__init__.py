@@ -1,5 +1,5 @@
 """The audit of a sheet's logs: their integrity, each decision of the board, and the standard's tolerances."""
 
-from soilrig.verify.audit import Audit, LogAudit, verify
+from soilrig.auditing.audit import Audit, LogAudit, verify
 
 __all__ = ["Audit", "LogAudit", "verify"]

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from soilrig import methods
+from soilrig.auditing import edits, integrity, replay
 from soilrig.errors import SoilrigError
 from soilrig.methods.base import Finding, Method
 from soilrig.methods.common_log import calibration_dates, stale_calibrations
@@ -14,7 +15,6 @@ from soilrig.sheet.load import load_sheet
 from soilrig.store import Log, log_path, logs_of, read_log
 from soilrig.store.schema import NewerLog
 from soilrig.text import Text
-from soilrig.verify import edits, integrity, replay
 
 CALIBRATION = "calibration"
 # The `clause` of the findings that no standard has a number for.

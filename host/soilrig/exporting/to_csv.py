@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from soilrig.errors import SoilrigError
-from soilrig.export import columns
-from soilrig.export.files import destination, replacing, safe_names
+from soilrig.exporting import columns
+from soilrig.exporting.files import destination, replacing, safe_names
 from soilrig.readings import Readings
 from soilrig.reports import numbers
 from soilrig.results import Result
