@@ -13,6 +13,7 @@ from soilcore import programme as form
 from soilrig import link, planning
 from soilrig.boards import load_board
 from soilrig.methods.triaxial import sim
+from soilrig.methods.triaxial.sim_cell import Frame
 from soilrig.rig import RigInfo
 from soilrig.running.attending import REFRESH_S
 from soilrig.running.control import full_status
@@ -64,7 +65,7 @@ def longest_programme(rig: RigInfo) -> Json:
     last = {"name": "last", "id": "last", "read": {"every": 1000}, "end": [{"kind": "time", "after": 100}]}
     axial = {"mode": "hold", "signal": "axial_stress", "to": 3000, "ramp": 20_000}
     unused = {"name": "x", "axes": {"axial": axial}, "read": {"every": 300_000}, "end": [failure[0], failure[3]]}
-    padding = [dict(unused) for _ in range(form.MAX_STAGES - len(stages) - 1)]
+    padding: list[Json] = [dict(unused) for _ in range(form.MAX_STAGES - len(stages) - 1)]
     specimen = planning.specimen_block(rig, 38, 76, area={"rule": "volume"})
     programme = {"version": form.VERSION, "id": "1", "specimen": specimen, "stages": [*stages, *padding, last]}
     for spare in padding:
@@ -77,7 +78,7 @@ def longest_programme(rig: RigInfo) -> Json:
 
 def run_longest(flash: bytes) -> Run:
     config = load_board(BOARD)
-    bench = brought_near(sim.bench(sim.USUAL["loam"], {}, sim.Frame(rod_area_mm2=config["rod_area"] / 1000)))
+    bench = brought_near(sim.bench(sim.USUAL["loam"], {}, Frame(rod_area_mm2=config["rod_area"] / 1000)))
     board = Board(flash)
     run = Run(board, Apparatus(board, config, bench.mount("1")), TickMeter(board, config["led"]))
     board.run(3)

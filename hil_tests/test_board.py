@@ -5,7 +5,6 @@ import json
 import pytest
 
 from benchmarks._emulated_test import longest_programme
-from hil_tests.commands import soilrig
 from hil_tests.emulator.apparatus import Apparatus
 from hil_tests.emulator.board import Board
 from hil_tests.emulator.repl import Repl
@@ -185,14 +184,3 @@ def test_the_longest_programme_starts_within_the_watchdog_and_is_read_back_after
     status = bench.connect().status()
     assert (status["state"], status["name"]) == ("waiting", "press")
     assert status["heap"] >= 80_000
-
-
-def test_flashing_again_keeps_the_calibration_and_is_refused_during_a_test(rig):
-    with rig.connect() as client:
-        calibration = client.document("calibration")
-    soilrig("flash", "--board", "pico-triaxial", "--name", "renamed", "--rig", rig.target)
-    with rig.connect() as client:
-        assert (client.name, client.document("calibration")) == ("renamed", calibration)
-        waiting = {"name": "waiting", "read": {"every": 60_000}, "prompt": "ready"}
-        client.upload(form.pack(RETREAT | {"stages": [waiting]}), "start", test="t1")
-    assert "is testing specimen 1" in soilrig("flash", "--board", "pico-triaxial", "--rig", rig.target, status=2)

@@ -14,7 +14,6 @@ def test_a_whole_test_gives_the_soils_strength_and_stiffness(mount, tmp_path):
     rig = mount(sheet, "pico-triaxial", near=True)
     soilrig("run", sheet, "--rig", rig.target, "--yes")
     result = json.loads(soilrig("process", sheet, "--json"))
-    print(result, rig.now_s())
     (specimen,) = result["specimens"]
     assert specimen["cu_kPa"] == pytest.approx(45, abs=1)
     assert specimen["sigma3_kPa"] == pytest.approx(100, abs=1)

@@ -30,6 +30,7 @@ def test_pulses_stay_even_through_collections_and_the_longest_erase(frame):
     frame.run("""
         for chore in (gc.collect, write_flash, gc.collect):
             tick(10, {"axial": 1000})
+            axis.drive(1000, 450)  # as in the main loop, the chore comes straight after an order
             chore()
         axis.halt()
     """)
