@@ -9,6 +9,7 @@ from tests.firmware import measures
 
 MODULI_MPA = (1, 30, 100, 1000)
 RATES_MM_PER_MIN = (0.005, 0.05, 0.5, 1.5, 5)
+TICK_MM = 0.0004  # a slow shear takes days of the board's ticks, so they are stretched up to this travel
 # scheme, [sample], φ, c, E
 SERIES = (
     ("CD", 'soil = "sand", sand_size = "fine", sand_density = "medium"', 32, 4, 30),
@@ -23,7 +24,11 @@ def _share(what: str, value: float, most: float) -> Figure:
 
 
 def _rates() -> list[Figure]:
-    errors = {(e, rate): measures.rate_errors(e, rate) for e in MODULI_MPA for rate in RATES_MM_PER_MIN}
+    errors = {
+        (e, rate): measures.rate_errors(e, rate, longest_tick_ms=max(20, round(TICK_MM / rate * 60_000)))
+        for e in MODULI_MPA
+        for rate in RATES_MM_PER_MIN
+    }
     figures = [_share("mean rate, 0.005 to 5 mm/min, 1 MPa to 1 GPa", max(e.mean for e in errors.values()), 0.001)]
     usual = max(error.local for (_, rate), error in errors.items() if rate < 5)
     figures.append(_share("rate over any 0.2 mm, 0.005 to 1.5 mm/min, 1 MPa to 1 GPa", usual, 0.01))

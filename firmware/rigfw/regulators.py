@@ -137,7 +137,8 @@ class Hold(Loop):
         speed = self._drift + drive.elastic * wanted
         if drive.virgin():  # soil yields when it is pushed on, and is stiff when it is released and reloaded
             pushing = self._drift + drive.yielding * wanted
-            speed = pushing if pushing > 0 else min(0.0, speed)
+            # Drawing back turns the rod's friction round, which is not worth it for an error within the noise.
+            speed = pushing if pushing > 0 else min(0.0, speed) if 3 * error < -self._quiet else 0.0
         if not self.settled and drive.slack(values[drive.motor], speed):
             speed *= HURRY
         self.speed = clamp(speed, self.most)

@@ -14,7 +14,7 @@ from soilrig.sim.board import Flash, PowerCut, Usb
 from soilrig.sim.plant import Bench, Plant
 
 FIRST_TICKS = TICKS_MASK - 20_000  # every run crosses the clock's wrap
-WATCHDOG_MS = 3000
+WATCHDOG_MS = 6000
 BOOT_MS = 1500
 TRAVEL_PER_TICK_NM = 4000  # a quarter of it where one screw's travel is another's disturbance
 SETTLING_TICKS = 40  # a stretched tick is at most this part of the time since something happened
