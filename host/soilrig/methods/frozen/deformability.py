@@ -18,6 +18,7 @@ from soilrig.reports.numbers import both
 from soilrig.results import Result
 
 _LEAST_TIMES = 3
+_END_SHARE = 0.05  # of a step: the readings in it are averaged, against the noise of a diameter gauge
 _EARLY = 0.02  # a reading this share early or late stands for its time
 
 
@@ -105,8 +106,10 @@ def poisson(result: Result, record: Record, damped: Sequence[Step], values: dict
             "ν не определён: нет отсчётов поперечной деформации (diameter_change).",
         )
         return np.zeros(0), np.zeros(0)
-    ends = [step.rows.stop - 1 for step in damped]
-    axial, lateral = record.strain[ends], record.widening_mm[ends] / record.diameter_mm
+    ends = [step.rows.start + np.flatnonzero(step.time_s >= (1 - _END_SHARE) * step.time_s[-1]) for step in damped]
+    strain = record.strain
+    axial = np.array([strain[rows].mean() for rows in ends])
+    lateral = np.array([record.widening_mm[rows].mean() for rows in ends]) / record.diameter_mm
     values["nu"] = slope_through_origin(axial.tolist(), lateral.tolist())
     return axial, lateral
 

@@ -63,7 +63,9 @@ class Record:
         self.widening_mm = None
         if "diameter_change" in readings and (seen := np.isfinite(readings["diameter_change"])).any():
             filled = np.interp(np.arange(len(seen)), np.flatnonzero(seen), readings["diameter_change"][seen])
-            self.widening_mm = filled - filled[0]
+            # A percent of ν is a count of the gauge, so its zero is from all the readings before the load, not one.
+            unloaded = whole["diameter_change"][stage_rows(whole, "contact")]
+            self.widening_mm = filled - np.mean([filled[0], *unloaded[np.isfinite(unloaded)]])
 
     @property
     def strain(self) -> Floats:
