@@ -13,6 +13,7 @@ from micropython import const
 _INTERVAL_US = const(200_000)  # a tick leaves some 4 kB behind, and counting it would cost as much as collecting it
 _PATIENCE_US = const(100_000)  # more, while ticks leave little slack
 _ENOUGH_SLACK_US = const(10_000)
+_LEAST_SLACK_US = const(5_000)  # with less, a collection would cost the next tick; it then waits half as long again
 _SHARE = const(8)  # at most one part in this many of the time: with SPIRAM a collection takes 100 ms
 _FRAME_HOLES = range(20)
 _COLLECTION_HOLES = range(200)
@@ -44,7 +45,7 @@ class Heap:
         began_us = ticks_us()
         interval_us = max(_INTERVAL_US, _SHARE * self._collection_us)
         if slack_us < _ENOUGH_SLACK_US:
-            interval_us += _PATIENCE_US
+            interval_us += _PATIENCE_US if slack_us >= _LEAST_SLACK_US else _PATIENCE_US * 3 // 2
         if self._measure:
             self._measure = False
             self.free = gc.mem_free()
