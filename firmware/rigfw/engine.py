@@ -44,6 +44,7 @@ class Engine:
         self._guard: Guard | None = None
         self._schedule = Schedule({"every": 60_000}, [], 0)
         self._read_at = 0
+        self._cells = b",".join([b"%d"] * len(senses.names))  # the format of a reading that lacks no sensor
 
     def event(self, event: "dict[str, Any]") -> None:
         """Record an event, and act on it."""
@@ -91,7 +92,7 @@ class Engine:
         self._put_off = ()
         for mode in self._modes:
             mode.waited_ms += dt_ms
-            if mode not in overdue:
+            if not overdue or mode not in overdue:
                 if not fresh[mode.sensor]:
                     continue
                 if mode.axis in pumps:
@@ -109,7 +110,10 @@ class Engine:
     def read(self, judged: bool, counts: "list[int | None] | None" = None) -> None:
         """Record a reading. If the criteria see it, it may end the step."""
         counts = counts or list(self._senses.counts)
-        cells = b",".join([b"" if count is None else b"%d" % count for count in counts])
+        if None in counts:
+            cells = b",".join([b"" if count is None else b"%d" % count for count in counts])
+        else:
+            cells = self._cells % tuple(counts)
         self.seq += 1
         self.outbox.append(wire.encode("R", self.seq, b"%d %s %s" % (self.t, b"c" if judged else b"x", cells)))
         self.last = self.last[-1:] + [counts]
@@ -208,7 +212,7 @@ class Engine:
         judge, schedule = self.judge, self._schedule
         if judge.next is None:
             each = judge.stage["read"].get("each")
-            if each in self._senses.inputs:
+            if each and each in self._senses.inputs:
                 self._read_each(each)
             elif schedule.due(judge.stage_t(self.t), judge.signals.values, tick_ms):
                 self.read(True)
@@ -284,7 +288,7 @@ class Engine:
             return
         found = (self.obstacle() if self._faults else guard.check()) or guard.check_travel(self.speeds)
         for follower in guard.followers:
-            if not found and follower.gauge not in self._faults:
+            if not found and not (self._faults and follower.gauge in self._faults):
                 verdict = follower.check(self.judge.signals.values, self.speeds[follower.axis])
                 if verdict == "stall":
                     found = alarm("stall", follower.axis)

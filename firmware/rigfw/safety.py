@@ -45,8 +45,10 @@ class Limits:
                     return alarm("limit-switch", name, None, config["axis"], config["direction"])
         for name, low, high, driver in self._ranges:
             value = values[name]
-            side = 1 if high is not None and value > high else -1 if low is not None and value < low else 0
-            if side and (not axis or (direction == side and driver in (axis, ""))):
+            if (high is None or value <= high) and (low is None or value >= low):
+                continue
+            side = 1 if high is not None and value > high else -1
+            if not axis or (direction == side and driver in (axis, "")):
                 code = "over-pressure" if "pressure" in name else "overload" if "force" in name else "travel"
                 return alarm(code, name, value, driver, side)
         return None
@@ -107,18 +109,22 @@ class Guard:
         self._travel = []
         for axis, entry in sorted(config["axes"].items()):
             start = 0 if entry.get("kind") == "regulator" else values[axis + "_motor"]
-            self._travel.append((axis, axis + "_motor", start, int(entry["travel"]), entry.get("kind") == "regulator"))
+            most = int(entry["travel"]) - int(entry["travel"]) // 200
+            code = "leak" if entry.get("kind") == "regulator" else "travel"
+            self._travel.append((axis, axis + "_motor", start, -most, most, code))
         self.followers = [Follower(a, config, values) for a in sorted(config["axes"]) if "gauge" in config["axes"][a]]
         cell = config["axes"].get("cell")
         self._cell = cell if cell and cell.get("kind") != "regulator" else None
         self._rod_mm2 = head["specimen"].get("rod_area", 0) // 1000
+        self._leak_share = LEAK_SHARE if "volume_change" in values else 2
         self._fluid = self._pumped(), values.get("cell_pressure", 0)
 
     def _pumped(self) -> int:
         """Fluid put into the cell, less what the specimen has made room for."""
         values = self._signals.values
         rod = values.get("axial_displacement", 0) // 1000 * self._rod_mm2
-        return int(values.get("cell_motor", 0) + rod - values.get("volume_change", 0))
+        pumped: int = values.get("cell_motor", 0) + rod - values.get("volume_change", 0)
+        return pumped
 
     def check(self) -> "Alarm | None":
         values = self._signals.values
@@ -129,13 +135,13 @@ class Guard:
 
     def check_travel(self, speeds: "dict[str, float]") -> "Alarm | None":
         values = self._signals.values
-        for axis, motor, start, travel, regulator in self._travel:
+        for axis, motor, start, least, most, code in self._travel:
             gone = values[motor] - start
-            if abs(gone) >= travel - travel // 200 and gone * speeds[axis] > 0:
-                return alarm("leak" if regulator else "travel", axis, gone, axis, 1 if gone > 0 else -1)
+            if (gone >= most or gone <= least) and gone * speeds[axis] > 0:
+                return alarm(code, axis, gone, axis, 1 if gone > 0 else -1)
         if self._cell:
             lost = self._pumped() - self._fluid[0]
-            allowed = self._signals.datums["size"] // (LEAK_SHARE if "volume_change" in values else 2)
+            allowed = self._signals.datums["size"] // self._leak_share
             if lost > allowed:
                 swelling = BENDING * abs(values["cell_pressure"] - self._fluid[1]) / self._cell["stiffness"]
                 if lost > allowed + swelling:

@@ -13,7 +13,7 @@ class Schedule:
         self._at: list[int] = sorted(read.get("at", ()))
         self._every: int = min([read["every"]] + [rule.interval() for rule in rules if rule.interval()])
         self._change: list[list[Any]] = [[name, by, 0] for name, by in read.get("change", {}).items()]
-        self._rules = rules
+        self._wishes = [rule.wants for rule in rules]
         self._settle_ms = settle_ms
         self._last = self._next = 0
         self.extra_ms: int = read.get("extra", 0)
@@ -26,10 +26,10 @@ class Schedule:
         if stage_t - self._last < self._settle_ms:
             return False
         for name, by, then in self._change:
-            if abs(values[name] - then) >= by:
+            if not -by < values[name] - then < by:
                 return True
-        for rule in self._rules:  # noqa: SIM110 - a generator would allocate on every tick
-            if rule.wants(stage_t, values):
+        for wants in self._wishes:  # noqa: SIM110 - a generator would allocate on every tick
+            if wants(stage_t, values):
                 return True
         return False
 

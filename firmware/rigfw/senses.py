@@ -28,31 +28,20 @@ class Input:
         noise = config.get("noise", 0) * config["gain"][1] / abs(config["gain"][0]) if config.get("analog") else 0
         self._stuck_at = 12 if noise >= 10 else 40 if noise >= 2 else 0
 
-    def poll(self, dt_ms: int) -> None:
-        batch = self.batch
-        if batch:
-            batch.clear()
+    def poll(self, dt_ms: int) -> bool:
+        """Says whether `batch`, `value` or `fault` may have changed."""
         sample = self._read()
-        if sample is None:
+        if sample is not None:
+            self._take(sample)
+        else:
             if self._silent_ms < self._patience_ms:
                 self._silent_ms += dt_ms
                 if self._silent_ms < self._patience_ms and not self.sensor.fault:
-                    return
-        else:
-            self._silent_ms = 0
-            old, older = self._old, self._older
-            while sample is not None:
-                sample += self.offset
-                batch.append(sample)
-                self._same = min(self._same + 1, 99) if sample == old else 0
-                oldest, older, old = older, old, sample
-                sample = self._read()
-            self.raw = self._old = old
-            self._older = older
-            if self._seen < 3:
-                self._seen += len(batch)
-            if self._seen >= 3:
-                self.value = median(oldest, older, old)
+                    if not self.batch:
+                        return False
+                    self.batch = []
+                    return True
+            self.batch = []
         fault = self.sensor.fault
         if not fault:
             if self._silent_ms >= self._patience_ms:
@@ -63,8 +52,31 @@ class Input:
             self.value = self.raw = None
             self._seen = 0
             self.fault = fault
-        elif self.value is not None:
+        elif self.fault and self.value is not None:
             self.fault = ""
+        return True
+
+    def _take(self, sample: "int | None") -> None:
+        """This conversion, and any that wait behind it."""
+        self.batch = batch = []
+        old, older = self._old, self._older
+        while sample is not None:
+            sample += self.offset
+            batch.append(sample)
+            if sample != old:
+                self._same = 0
+            elif self._same < 99:
+                self._same += 1
+            oldest, older, old = older, old, sample
+            sample = self._read()
+        self.raw = self._old = old
+        self._older = older
+        self._silent_ms = 0
+        if self._seen < 3:
+            self._seen += len(batch)
+            if self._seen < 3:
+                return
+        self.value = median(oldest, older, old)
 
     def shift(self, by: int) -> None:
         self.offset += by
@@ -81,7 +93,7 @@ class Senses:
         sensors = config["sensors"]
         self.names: list[str] = sorted(sensors) + [axis + "_motor" for axis in sorted(config["axes"])]
         self.counts: list[int | None] = [None] * len(self.names)
-        self.fresh = [False] * len(self.names)
+        self.fresh = [name not in sensors or "axis" in sensors[name] for name in self.names]  # step counts always are
         self.inputs: dict[str, Input] = {}
         self.faults: dict[str, str] = {}
         self._steps: list[list[Any]] = []  # [the axis's position(), an offset, the channels that count its steps]
@@ -110,16 +122,19 @@ class Senses:
         counts, fresh = self.counts, self.fresh
         for source, poll in self._polls:
             before = source.fault
-            poll(dt_ms)
-            counts[source.index] = source.value
-            fresh[source.index] = bool(source.batch)
-            if source.fault != before:
-                self.faults = {name: each.fault for name, each in self.inputs.items() if each.fault}
+            if poll(dt_ms):
+                index = source.index
+                counts[index] = source.value
+                fresh[index] = bool(source.batch)
+                if source.fault != before:
+                    self._list_faults()
         for steps, offset, indices in self._steps:
             position = steps() + offset
             for index in indices:
                 counts[index] = position
-                fresh[index] = True
+
+    def _list_faults(self) -> None:
+        self.faults = {name: source.fault for name, source in self.inputs.items() if source.fault}
 
     def ready(self) -> bool:
         """Whether each sensor has given a value or a fault since power-up."""

@@ -44,6 +44,9 @@ class Signals:
         self._specimen = specimen
         self._diameter: int = specimen["diameter"]
         self._rule: dict[str, Any] = specimen.get("area", {"rule": "fixed"})
+        self._fixed: bool = self._rule["rule"] == "fixed"
+        self._gauged: bool = self._rule["rule"] == "diameter"
+        self._sheared = "shear_force" in self.names
         self._rod_area: int = specimen.get("rod_area", 0)
         self._offset: int = specimen.get("dead_load", 0) - specimen.get("rod_friction", 0)
         self._carriage: int = specimen.get("carriage_friction", 0)
@@ -85,7 +88,8 @@ class Signals:
         self.datums = datums
         self._height_um = max(1, datums["height"] // 1000)
         self._size = max(1, datums["size"] // 1000)
-        self._area_key: tuple[int | None, int | None] = (None, None)
+        self._area_strain: int | None = None  # what `area` was last worked out from
+        self._area_other = 0
         self._derive()
 
     def datums_here(self, names: "list[str]", seated: bool) -> "dict[str, int]":
@@ -112,10 +116,12 @@ class Signals:
     def update(self, counts: "list[int | None]") -> None:
         """A sensor that gives None keeps its last value: a stage that needs it does not run."""
         values, seen, lines = self.values, self._counts, self._lines
+        if counts == seen:
+            return
         changed = False
         for index in range(len(seen)):
             count = counts[index]
-            if count is not None and count != seen[index]:
+            if count != seen[index] and count is not None:
                 seen[index] = count
                 name, zero, numerator, denominator = lines[index]
                 count -= zero  # scale(), written out to save a call on every channel
@@ -142,11 +148,14 @@ class Signals:
             lost -= interpolate(self._expansion, cell)
         self._lost = lost
         values["volumetric_strain"] = volumetric = scale(lost, 1000, self._size)
-        self._renew_area(strain >> 5, volumetric >> 5, get("diameter_change", 0) - datums["width"])
+        if not self._fixed:
+            other = (get("diameter_change", 0) - datums["width"]) >> 10 if self._gauged else volumetric >> 5
+            if strain >> 5 != self._area_strain or other != self._area_other:
+                self._renew_area(strain >> 5, other)
         values["net_force"] = net = force + self._offset - self._uplift
         values["axial_stress"] = stress = per_million(net, self.area)
         pore = get("pore_pressure", 0)
-        if "shear_force" in values:
+        if self._sheared:
             values["slip"] = get("shear_displacement", 0) - datums["shear"]
             values["net_shear"] = shear = values["shear_force"] - self._carriage
             values["shear_stress"] = tau = per_million(shear, self.first_area)
@@ -154,13 +163,13 @@ class Signals:
         else:
             values["stress_ratio"] = MILLION + per_million(stress, max(cell - pore, LEAST_STRESS_PA))
 
-    def _renew_area(self, strain_32: int, volumetric_32: int, widening: int) -> None:
-        """Strains come in units of 32 millionths, so that noise seldom asks for the long arithmetic."""
+    def _renew_area(self, strain_32: int, other: int) -> None:
+        """Strains come in 32 millionths, and a widening in 1024 nm, so that noise seldom asks for long arithmetic.
+
+        `other` is the widening under the rule "diameter", and else the volumetric strain.
+        """
         rule = self._rule["rule"]
-        other = widening >> 10 if rule == "diameter" else volumetric_32
-        if rule == "fixed" or (self._area_key[0] == strain_32 and self._area_key[1] == other):
-            return
-        self._area_key = (strain_32, other)
+        self._area_strain, self._area_other = strain_32, other
         strain = min(strain_32 << 5, MOST_STRAIN)
         if rule == "volume":
             volume = self.datums["size"] * (MILLION - (other << 5))

@@ -31,10 +31,11 @@ class Ramp(Axis):
         crumbs = self._crumbs
         if rate:
             passed_ms = ticks_diff(now, self._then)
-            if passed_ms != self._tick_ms:
-                crumbs += rate * (min(passed_ms, self._lease_ms) - self._tick_ms) / 1000
-                if passed_ms > self._lease_ms:
-                    rate = 0.0  # the pulses ran out, so the motor starts from rest
+            if passed_ms > self._lease_ms:
+                crumbs += rate * (self._lease_ms - self._tick_ms) / 1000
+                rate = 0.0  # the pulses ran out, so the motor starts from rest
+            elif passed_ms != self._tick_ms:
+                crumbs += rate * (passed_ms - self._tick_ms) / 1000
         if wanted != rate:
             if abs(wanted - rate) > self._jump:
                 wanted = rate + self._jump if wanted > rate else rate - self._jump

@@ -38,27 +38,32 @@ class Stepper(Ramp):
             if self._singles:
                 self._stop()
             return
-        rate = self._next_rate(steps_per_s, lease_ms)
-        sign = self._sign if not rate else 1 if rate > 0 else -1
-        speed = abs(rate)
-        if self._singles or (self._running and (sign != self._sign or speed < self._slowest)):
-            self._stop()
-        if speed >= self._slowest:
-            if not self._running:
-                if sign != self._sign:
-                    self._aim(sign)
-                # Its first tick makes up what is owed, or many short runs would each lose a fraction.
-                speed = max(self._slowest, min(self._owed * sign / self._tick_s, self._top))
-                self._running = True
+        speed = self._next_rate(steps_per_s, lease_ms) * self._sign
+        if not self._running or speed < self._slowest:
+            speed = self._change_gait()
+        if speed:
             steps = int(speed) * lease_ms // 1000 - _IN_FLIGHT
             self._run(speed, steps if steps > 0 else 1)
-            return
+
+    def _change_gait(self) -> float:
+        """Stop, turn round, start a run or order the single steps that are due. Gives a run's first speed, or 0."""
+        rate = self._rate
+        sign = self._sign if not rate else 1 if rate > 0 else -1
+        if self._singles or self._running:
+            self._stop()
+        if rate * sign >= self._slowest:
+            if sign != self._sign:
+                self._aim(sign)
+            self._running = True
+            # Its first tick makes up what is owed, or many short runs would each lose a fraction.
+            return max(self._slowest, min(self._owed * sign / self._tick_s, self._top))
         steps = int(self._owed) * sign
         if rate and steps > 0:
             if sign != self._sign:
                 self._aim(sign)
             self._singles = 1 if steps == 1 else 2
             self._run(self._single_rate, self._singles)
+        return 0.0
 
     def halt(self) -> None:
         if self._running or self._singles:
@@ -69,10 +74,11 @@ class Stepper(Ramp):
         if self._running or self._singles:
             steps = self._count()
             if steps:
-                self._position += steps * self._sign
-                self._owed -= steps * self._sign
                 if self._singles:
                     self._singles -= steps
+                steps *= self._sign
+                self._position += steps
+                self._owed -= steps
         return self._position
 
     def _stop(self) -> None:

@@ -40,6 +40,7 @@ class PioPulses(Pulses):
         self._uncounted = 0
         self._rate = 0.0
         self._steps = 0
+        self._queued, self._put = self._machine.tx_fifo, self._machine.put
         self._machine.active(1)
 
     def run(self, steps_per_s: float, steps: int) -> None:
@@ -47,9 +48,9 @@ class PioPulses(Pulses):
             self._rate = steps_per_s
             mem32[self._clkdiv] = int(self._divided / steps_per_s + 0.5) << 8
         # The program takes one order a step. A queue would stretch the lease, so only a far larger order joins one.
-        queued = self._machine.tx_fifo()
+        queued = self._queued()
         if not queued or (queued < 4 and steps > 2 * self._steps):
-            self._machine.put(steps)
+            self._put(steps)
             self._steps = steps
 
     def stop(self) -> None:
