@@ -19,6 +19,7 @@ SEGMENT_BYTES = 15_000  # with the records of one more tick, within four blocks 
 BLOCK_BYTES = 4096
 FLUSH_BYTES = 3000
 FLUSH_MS = 8000
+MOST_KEPT_BYTES = 3500  # of a write, to be sent without reading it back
 RESERVE_BYTES = 48_000  # for copy-on-write, and for the events of a test that has had to stop
 MOST_PENDING_BYTES = 12_000
 
@@ -36,10 +37,12 @@ class Journal:
         self.free = storage.free()
         self._pending: list[bytes] = []
         self._pending_bytes = self._waited_ms = self._size = 0
+        self._end = 0  # of the last write; `_size` starts again before the next segment exists
         self._opening: bytes | None = None  # the first line of a segment that is not yet in flash
         self._urgent = self._torn = False
         self._want = 0  # the next record to send; 0 while no host follows
         self._segment = self._at = self._seq = 0  # the reader's place: segment, byte, record
+        self._written = b""  # the records from `_want` to `last`, if one write has just put them all in flash
 
     def recover(self) -> "Iterator[Any]":
         """The newest segment: its opening state, then its records as (kind, seq, rest), up to a torn one."""
@@ -94,7 +97,7 @@ class Journal:
         if not self._pending:
             return
         self._waited_ms = 0
-        data = b"".join(self._pending)
+        data = records = b"".join(self._pending)
         try:
             if self._opening is None and not self._torn:
                 self._storage.append(_name(self._firsts[-1]), data)
@@ -110,7 +113,9 @@ class Journal:
         except OSError:
             self._torn = True
             return
+        self._written = records if self._want == self.last + 1 and len(records) <= MOST_KEPT_BYTES else b""
         self._size += len(data)
+        self._end = self._size
         self.last += len(self._pending)
         self._pending, self._pending_bytes = [], 0
         self._opening = None
@@ -143,20 +148,30 @@ class Journal:
             self._storage.remove(_name(self._firsts[0]))
             self._firsts.pop(0)
         self.free = self._storage.free()
-        self._want = 0
+        self._want, self._written = 0, b""
 
     def oldest(self) -> int:
         return self._firsts[0] if self._firsts else self.last + 1
 
     def follow(self, after: int) -> None:
-        self._want = max(after + 1, self.oldest())
+        self._want, self._written = max(after + 1, self.oldest()), b""
         if self._want < self._seq:  # else the reader goes on, or a host that keeps asking would keep it at the start
             self._segment = 0
 
     def unsent(self) -> bytes:
         """The next records for the host; a little at a time, to keep the tick short."""
+        if not 0 < self._want <= self.last:
+            return b""
+        written, self._written = self._written, b""
+        if written and self.last <= self.acked + wire.WINDOW:
+            self._want = self._seq = self.last + 1
+            self._segment, self._at = self._firsts[-1], self._end
+            return written
+        return self._read_back()
+
+    def _read_back(self) -> bytes:
         stop = min(self.last, self.acked + wire.WINDOW)
-        if not self._want or max(self._want, self.oldest()) > stop:
+        if max(self._want, self.oldest()) > stop:
             return b""
         self._want = max(self._want, self.oldest())
         home = max(first for first in self._firsts if first <= self._want)

@@ -38,7 +38,10 @@ class Stdio(Port):
         return data
 
     def write(self, data: bytes) -> int:
-        taken = min(len(data), _OUTBOX - len(self._outbox) + self._sent)
+        if not self._outbox:
+            self._outbox = data  # whole, which saves copying it
+            return len(data)
+        taken = max(0, min(len(data), _OUTBOX - len(self._outbox) + self._sent))
         if taken:
             self._outbox = self._outbox[self._sent :] + data[:taken]
             self._sent = 0
