@@ -7,6 +7,7 @@ import soilcore
 from rigfw.document import Document
 from rigfw.engine import Engine
 from rigfw.link import Refusal
+from rigfw.status import Status
 from soilcore import programme, wire
 
 TYPE_CHECKING = False
@@ -26,9 +27,12 @@ class Commands:
     def __init__(self, board: "Controller") -> None:
         self._board = board
         self._upload = Document()
+        self._status = Status(board)
 
-    def run(self, request: "Json") -> "Json":
-        handler = getattr(self, "do_" + request["do"], None)
+    def run(self, request: "Json") -> "Json | bytes":
+        """The reply; in bytes, it is JSON already."""
+        name = request["do"]
+        handler = self.do_status if name == "status" else getattr(self, "do_" + name, None)  # a new str is slow
         if handler is None:
             raise Refusal("unknown")
         return handler(request) or {}
@@ -44,45 +48,16 @@ class Commands:
             "next": board.link.last_id + 1,
         }
 
-    def do_status(self, request: "Json") -> "Json":
+    def do_status(self, request: "Json") -> "Json | bytes":
         board, engine, part = self._board, self._board.engine, request.get("part")
         if part == "live":
-            return self._live()
+            return self._status.live()
         if part == "channels":
             return {"channels": [[c["name"], c["gain"], c["zero"]] for c in board.test.get("channels", board.channels)]}
         if part == "criteria":
             rules = engine.judge.rules if engine and board.busy else []
             return {"criteria": [dict(rule.evidence(), kind=rule.spec["kind"]) for rule in rules]}
-        journal = board.journal
-        status = {"state": "done" if board.test else "idle", "test": board.test.get("test"), "alarm": board.alarm}
-        status.update({"id": board.test.get("id"), "t": 0, "stage": None, "name": None, "step": 0, "stage_t": 0})
-        status.update({"prompt": None, "last": journal.last, "acked": journal.acked, "free": journal.free})
-        status["oldest"], status["heap"] = journal.oldest(), board.hardware.heap_free
-        if engine and board.busy:
-            judge = engine.judge
-            status["state"] = "waiting" if board.waking else "running" if judge.state == "done" else judge.state
-            status["alarm"], status["t"] = judge.alarm, engine.t
-            if judge.index >= 0:
-                status.update({"stage": judge.index, "name": judge.stage["name"], "step": judge.step})
-                status["stage_t"] = judge.stage_t(engine.t)
-                status["prompt"] = judge.stage.get("prompt") if judge.next is None and judge.state != "done" else None
-        return status
-
-    def _live(self) -> "Json":
-        board = self._board
-        senses, signals = board.senses, board.signals()
-        names = signals.available() if board.busy else senses.names
-        if None in senses.counts:
-            dark = [name for name, count in zip(senses.names, senses.counts) if count is None]
-            names = [name for name in names if not any(sensor in dark for sensor in signals.sensors(name))]
-        values = {name: signals.values[name] for name in names}
-        return {
-            "counts": dict(zip(senses.names, senses.counts)),
-            "values": values,
-            "faults": senses.faults,
-            "switches": {name: switch.tripped() for name, switch in board.hardware.switches.items()},
-            "valves": board.valves,
-        }
+        return self._status.summary()
 
     def do_get(self, request: "Json") -> "Json":
         data = self._board.hardware.storage.read(DOCUMENTS[request["name"]], max(0, int(request["at"])), wire.CHUNK)

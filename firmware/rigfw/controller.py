@@ -16,6 +16,7 @@ from soilcore.signals import Signals
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 TICKS_MASK = (1 << 30) - 1
@@ -68,12 +69,15 @@ class Controller:
             self._wake(engine)
         elif engine and engine.judge.state != "done":
             self._run(engine, dt_ms, period_ms)
-        self._drive(dt_ms, period_ms)
+        self._drive(period_ms)
 
-    def serve(self) -> None:
-        """The other half: the host's commands, and the records on their way to flash and to the host."""
+    def serve(self, spare: "Callable[[int], bool] | None" = None) -> None:
+        """The other half: the host's commands, and the records on their way to flash and to the host.
+
+        `spare(us)` says whether this tick has that long left for work that can wait; without it, nothing waits.
+        """
         link = self.link
-        link.receive(self._dt_ms)
+        link.receive(self._dt_ms, spare)
         self._keep_records(self._dt_ms)
         link.send(self.journal.unsent() if link.idle() else b"")
         if self.leaving and self.link.idle():
@@ -159,34 +163,42 @@ class Controller:
         if judge.state != before and judge.state != "running":
             self.halt()
 
-    def _drive(self, dt_ms: int, period_ms: int) -> None:
-        engine, jog = self.engine, self.jogging
-        if jog:
-            found = self.limits.check_jog(self.senses, self.signals().values, jog[0], 1 if jog[1] > 0 else -1)
-            if found or jog[2] <= 0:
-                self.halt()
-                jog = None
-            if found and engine and self.busy:
-                engine.raise_alarm(found)
-            elif found:
-                self.alarm = found
-        if engine and engine.judge.state == "running" and not self.waking and engine.judge.valves != self.valves:
+    def _drive(self, period_ms: int) -> None:
+        if self.jogging:
+            self._watch_jog(self.jogging)
+        engine = self.engine
+        state = engine.judge.state if engine else "done"
+        if engine and state == "running" and engine.judge.valves != self.valves and not self.waking:
             for name, is_open in engine.judge.valves.items():
                 if self.valves[name] != is_open:
                     self.set_valve(name, is_open)
-        testing = engine is not None and engine.judge.state != "done"
-        if not jog and not testing:
-            if self._moving:
-                self.halt()
-            return
+        if self.jogging:
+            self._jog(self.jogging, period_ms)
+        elif engine and state != "done":
+            self._moving = True
+            speeds, lease_ms = engine.speeds, period_ms + LEASE_MS
+            for name, drive, steps_per_unit in self._axes:
+                drive(speeds[name] * steps_per_unit, lease_ms)
+        elif self._moving:
+            self.halt()
+
+    def _watch_jog(self, jog: "list[Any]") -> None:
+        found = self.limits.check_jog(self.senses, self.signals().values, jog[0], 1 if jog[1] > 0 else -1)
+        if found or jog[2] <= 0:
+            self.halt()
+        if found and self.engine and self.busy:
+            self.engine.raise_alarm(found)
+        elif found:
+            self.alarm = found
+
+    def _jog(self, jog: "list[Any]", period_ms: int) -> None:
         self._moving = True
         for name, drive, steps_per_unit in self._axes:
-            if jog and jog[0] == name:
+            if jog[0] == name:
                 drive(jog[1] * steps_per_unit, min(jog[2], period_ms + LEASE_MS))
             else:
-                drive(engine.speeds[name] * steps_per_unit if engine and not jog else 0.0, period_ms + LEASE_MS)
-        if jog:
-            jog[2] -= period_ms
+                drive(0.0, period_ms + LEASE_MS)
+        jog[2] -= period_ms
 
     def _keep_records(self, dt_ms: int) -> None:
         engine, journal = self.engine, self.journal

@@ -7,17 +7,29 @@ from soilcore import wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
     from typing import Any
+
+    Spare = Callable[[int], bool]
 
 QUERIES = ("hello", "status", "get")
 CLAIM_MS = 10_000
 MOST_QUEUED = 4096  # bytes; past it replies are dropped, and the host asks again
 MOST_LINES = 8  # waiting to be read
+MOST_WAITS = 3  # ticks for which a query gives way to other work
+MOST_POLLS = 6  # `status` requests that are kept parsed
+LONGEST_POLL = 120  # characters
+# What the steps of an answer take on an RP2040: making a reply or its JSON; unwrapping or wrapping a line.
+LONG_STEP_US, SHORT_STEP_US = 1600, 700
 
 
 class Refusal(Exception):
     """Its arguments are a code, and perhaps a detail."""
+
+
+def _can_wait(line: bytes) -> bool:
+    """Whether it is an acknowledgement or a `status`, as far as a glance can tell."""
+    return line.startswith(b"A ") or b'"do":"status"' in line
 
 
 class Link:
@@ -25,7 +37,7 @@ class Link:
         self,
         port: Port,
         boot: int,
-        run: "Callable[[dict[str, Any]], dict[str, Any]]",
+        run: "Callable[[dict[str, Any]], dict[str, Any] | bytes]",
         ack: "Callable[[int, str], None]",
     ) -> None:
         self.boot = boot
@@ -37,25 +49,31 @@ class Link:
         self._last_line = self._last_reply = b""
         self._host: object = None
         self._claim_ms = 0
+        self._polls: dict[str, dict[str, Any]] = {}
+        self._steps: Iterator[int] | None = None  # what is left to do for a query
+        self._step_us = 0  # what the next of them takes
+        self._waits = 0
 
-    def receive(self, dt_ms: int) -> None:
-        """Act on what has arrived: every acknowledgement, and at most one command a tick."""
+    def receive(self, dt_ms: int, spare: "Spare | None" = None) -> None:
+        """Act on what has arrived: acknowledgements, and at most one new command a tick.
+
+        An order runs at once. A query is answered in steps, each only if `spare(us)` says that the tick has that long
+        left; but it is finished regardless once it has waited for MOST_WAITS ticks, or when the next command is read.
+        """
         if self._claim_ms:
-            self._claim_ms = max(0, self._claim_ms - dt_ms)
+            self._claim_ms = self._claim_ms - dt_ms if self._claim_ms > dt_ms else 0
         if len(self._lines) < MOST_LINES:
             data = self._port.read()
             if data:
                 self._lines += self._splitter.feed(data)
-        while self._lines:
-            line = self._lines.pop(0)
-            message = wire.decode(line)
-            if message and message[0] == "A":
-                self._ack(message[1], message[2])
-            elif message and message[0] == "C":
-                reply = self._answer(line, message[1], message[2])
-                if len(self._out) < MOST_QUEUED:
-                    self._out += reply
-                return
+        if not (self._lines or self._steps):
+            return
+        if self._waits >= MOST_WAITS:
+            spare = None
+        if self._lines and (spare is None or spare(SHORT_STEP_US) or not all(map(_can_wait, self._lines))):
+            self._take_lines()
+        self._go_on(spare)
+        self._waits = min(self._waits + 1, MOST_WAITS) if self._lines or self._steps else 0
 
     def idle(self) -> bool:
         return not self._out
@@ -66,23 +84,38 @@ class Link:
         if self._out:
             self._out = self._out[self._port.write(self._out) :]
 
-    def _answer(self, line: bytes, number: int, text: str) -> bytes:
+    def _take_lines(self) -> None:
+        while self._lines:
+            line = self._lines.pop(0)
+            message = wire.decode(line)
+            if message and message[0] == "A":
+                self._ack(message[1], message[2])
+            elif message and message[0] == "C":
+                self._go_on(None)  # replies keep the order of their commands
+                self._steps = self._answer(line, message[1], message[2])
+                self._step(self._steps)
+                return
+
+    def _go_on(self, spare: "Spare | None") -> None:
+        while self._steps and (spare is None or spare(self._step_us)):
+            self._step(self._steps)
+
+    def _step(self, steps: "Iterator[int]") -> None:
+        self._step_us = next(steps)
+        if not self._step_us:
+            self._steps = None
+
+    def _answer(self, line: bytes, number: int, text: str) -> "Iterator[int]":
+        """Wherever a query may wait for another tick, yields what its next step takes; and last of all, 0."""
         if line == self._last_line:
-            return self._last_reply
+            self._queue(self._last_reply)
+            yield 0
         counted = False
         try:
-            request = json.loads(text)
-            name, host = request["do"], request.get("host")
-            if name not in QUERIES:
-                if request["boot"] != self.boot or number <= self.last_id:
-                    raise Refusal("stale")
-                if self._claim_ms and host != self._host and name != "stop":
-                    raise Refusal("busy")
-                self.last_id, counted = number, True
-                if not self._claim_ms:
-                    self._host = host
-            if host is not None and host == self._host:
-                self._claim_ms = CLAIM_MS
+            request = self._polls.get(text) or self._parse(text)
+            counted = self._admit(request, number)
+            if not counted:
+                yield LONG_STEP_US
             reply = self._run(request)
         except Refusal as refusal:
             reply = {"error": refusal.args[0], "detail": refusal.args[1] if len(refusal.args) > 1 else ""}
@@ -91,9 +124,45 @@ class Link:
         except OSError as error:
             reply = {"error": "flash", "detail": repr(error)[:100]}
         try:
-            encoded = wire.encode("Y", number, json.dumps(reply, separators=(",", ":")))
+            if not isinstance(reply, bytes):
+                if not counted:
+                    yield LONG_STEP_US
+                reply = json.dumps(reply, separators=(",", ":")).encode()
+            if not counted:
+                yield SHORT_STEP_US
+            encoded = wire.encode("Y", number, reply)
         except ValueError:
             encoded = wire.encode("Y", number if number < 10**18 else 0, '{"error":"bad-request","detail":"too long"}')
         if counted:
             self._last_line, self._last_reply = line, encoded
-        return encoded
+        self._queue(encoded)
+        yield 0
+
+    def _parse(self, text: str) -> "dict[str, Any]":
+        """A host polls with the same few requests, and parsing one takes as long as answering it."""
+        request: dict[str, Any] = json.loads(text)
+        if request["do"] == "status" and len(text) <= LONGEST_POLL:
+            if len(self._polls) >= MOST_POLLS:
+                self._polls.clear()
+            self._polls[text] = request
+        return request
+
+    def _admit(self, request: "dict[str, Any]", number: int) -> bool:
+        """Keep the host's claim, and say whether this is an order. Raises Refusal for one that must not run."""
+        name, host = request["do"], request.get("host")
+        order = name not in QUERIES
+        if order:
+            if request["boot"] != self.boot or number <= self.last_id:
+                raise Refusal("stale")
+            if self._claim_ms and host != self._host and name != "stop":
+                raise Refusal("busy")
+            self.last_id = number
+            if not self._claim_ms:
+                self._host = host
+        if host is not None and host == self._host:
+            self._claim_ms = CLAIM_MS
+        return order
+
+    def _queue(self, reply: bytes) -> None:
+        if len(self._out) < MOST_QUEUED:
+            self._out += reply

@@ -10,10 +10,11 @@ WINDOW = 64  # records that a board sends beyond the last acknowledged one
 
 def encode(kind: str, number: int, rest: "str | bytes") -> bytes:
     """It works in bytes, as `decode` does: MicroPython takes seven times as long to make a new str."""
-    body = b"%s %d %s" % (kind.encode(), number, rest.encode() if isinstance(rest, str) else rest)
-    if len(body) + 10 > MAX_LINE:
+    head = b"%s %d " % (kind.encode(), number)
+    tail = rest.encode() if isinstance(rest, str) else rest
+    if len(head) + len(tail) + 10 > MAX_LINE:
         raise ValueError("line too long")
-    return body + b"*%08x\n" % crc32(body)
+    return b"".join((head, tail, b"*%08x\n" % crc32(tail, crc32(head))))
 
 
 def decode(line: bytes) -> "tuple[str, int, str] | None":

@@ -15,9 +15,10 @@ if TYPE_CHECKING:
     from rigfw.controller import Controller
     from rigfw.drivers import Part
 
-_BUSY_MODULES = ("senses", "safety", "regulators", "modes", "schedule", "drivers.ramp", "drivers.stepper")
+_BUSY_MODULES = ("senses", "safety", "regulators", "modes", "link", "journal", "drivers.ramp", "drivers.stepper")
 _WATCHDOG_MS = const(6000)  # starting the longest programme takes 2 s, and longer on slow flash
 _DRAIN_MS = const(100)
+_BUSY_PERCENT = const(37)  # of a tick: what can wait must end by then, so that the whole is done within 40 %
 _LEAST_PUMPS = const(4)  # even after a tick that overran, so that `stop` always gets through
 
 
@@ -44,7 +45,8 @@ class Loop:
         _localise_builtins()
         self._heap = heap
         self._feed = WDT(timeout=config.get("watchdog_ms", _WATCHDOG_MS)).feed
-        self._due_us = ticks_us()
+        self._due_us = self._busy_us = ticks_us()
+        self._spare = self._has_time
 
     def turn(self) -> None:
         """What is left of the slack, then one tick."""
@@ -54,10 +56,11 @@ class Loop:
         while ticks_diff(due_us, ticks_us()) > 0:
             pump()
         led(1)
+        self._busy_us = ticks_add(ticks_us(), period_us * _BUSY_PERCENT // 100)
         self._control(ticks_ms(), self._tick_ms)  # type: ignore[arg-type]  # the stubs hide that ticks are an int
         led(0)
         led(1)
-        self._serve()
+        self._serve(self._spare)
         led(0)
         self._feed()
         for _ in range(_LEAST_PUMPS):
@@ -69,6 +72,9 @@ class Loop:
         if late_us > period_us * 3 // 4:  # after a flash write: go on from now, rather than in a burst of ticks
             due_us = ticks_add(due_us, late_us)
         self._due_us = due_us
+
+    def _has_time(self, us: int) -> bool:
+        return ticks_diff(self._busy_us, ticks_us()) > us
 
     def drain(self) -> None:
         """Let the last reply reach the host."""
