@@ -87,8 +87,10 @@ def run_longest(flash: bytes) -> Run:
     client.calibrate(dated_calibration(config, bench))
     client.upload(form.pack(longest_programme(client.rig_info())), "start", test=TEST)
     client.command("follow", test=TEST, after=0)
+    looked_s = board.now_s
     while True:
-        client.wait(REFRESH_S)
+        client.wait(looked_s + REFRESH_S - board.now_s)  # as often as `soilrig run`, which asks for less each time
+        looked_s = board.now_s
         if client.records:
             run.records += len(client.records)
             client.acknowledge(client.records[-1].seq, TEST)

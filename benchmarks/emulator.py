@@ -12,6 +12,7 @@ from hil_tests.emulator.outputs import Motor
 from hil_tests.emulator.probe import Probe, creep
 from hil_tests.emulator.serial_chips import Hx711
 from soilrig.boards import load_board
+from soilrig.running.attending import CRITERIA_S, REFRESH_S
 
 TICK_S = 0.02
 MARGIN_S = 0.5  # inside the times at which the host saw a stage
@@ -101,21 +102,30 @@ def loop_figures(run: Run) -> list[Figure]:
     hertz = 1 / np.mean([tick.gap_s for tick in plain])
     longest_ms = 1000 * max(tick.gap_s for tick in plain)
     missed = sum(tick.gap_s >= 2 * TICK_S for tick in plain)
+    looks_per_s = sum(map(len, run.heap.values())) / (run.spans_s["fastest"][1] - run.spans_s["press"][0])
+    asked_per_s = 2 / REFRESH_S + 1 / CRITERIA_S
     writing_ms = 1000 * max(tick.gap_s for tick in ticks)
     return [
         Figure("control loop, between flash writes", f"{hertz:.1f} Hz", "50 Hz", abs(hertz - 50) < 0.5, "emulator"),
         Figure(
             f"a tick's work from sensors to motors, median and 99 % of {len(ticks):,}",
             "{:.1f} and {:.1f} ms".format(*control_ms),
-            "99 % ≤ 8 ms",
-            bool(control_ms[1] <= 8),
+            "",
+            None,
             "emulator",
         ),
         Figure(
-            "the same with the host's commands and records, which are served in the slack",
+            f"a whole tick's work, with the host's commands and records, in the {len(plain):,} that write no flash",
             "{:.1f} and {:.1f} ms".format(*whole_ms),
-            "",
-            None,
+            "99 % ≤ 8 ms",
+            bool(whole_ms[1] <= 8),
+            "emulator",
+        ),
+        Figure(
+            "status commands answered meanwhile, a third each for the state, the live values and the criteria",
+            f"{3 * looks_per_s:.1f} a second",
+            f"≥ {asked_per_s:.1f}, as `soilrig run` asks",
+            3 * looks_per_s >= asked_per_s,
             "emulator",
         ),
         Figure("ticks missed outside a flash write", str(missed), "0", missed == 0, "emulator"),
