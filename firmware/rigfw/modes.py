@@ -1,5 +1,6 @@
 """A stage's mode for one axis: it turns the stage's clock into a target for a regulator."""
 
+from rigfw.pacing import Pace
 from rigfw.regulators import Drive, Hold, Track
 from soilcore.integers import scale
 from soilcore.judge import Judge, held_value
@@ -32,7 +33,7 @@ class AtRate(Mode):
     def __init__(self, axis: str, drive: Drive, judge: Judge, stage_t: int) -> None:
         super().__init__(axis, drive, judge)
         self._signal: str = judge.stage["axes"][axis]["signal"]
-        self._loop = Track(drive, drive.config["speed"], self._rate)
+        self._loop = Pace(drive, self._rate) if self._rate else Track(drive, drive.config["speed"])
         self.sensor = judge.signals.names.index(self._loop.sensor)
         self._target = judge.signals.values[self._signal]
         self._t = stage_t
@@ -55,7 +56,7 @@ class Held(Mode):
         self._mode: dict[str, Any] = judge.stage["axes"][axis]
         most = self._mode["speed"] / 60 if "speed" in self._mode else drive.config["speed"]
         signal = self._mode["signal"]
-        self._loop = Track(drive, most, 0) if signal in LENGTHS.get(axis, ()) else Hold(drive, most)
+        self._loop = Track(drive, most) if signal in LENGTHS.get(axis, ()) else Hold(drive, most)
         self.sensor = judge.signals.names.index(self._loop.sensor)
         self._stress = signal.endswith("_stress")
         self._to = judge.targets[axis]

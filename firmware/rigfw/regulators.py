@@ -18,13 +18,9 @@ SWING_TAUS = 4  # an error that changes sides sooner than this is oscillating
 UNWINDING = 0.25  # of a drift that works against the target, at each chord, but no more than the error asks for
 HURRY = 3  # through backlash
 SOFTEST = 100_000  # against the frame
-RATIO_CHORD = 40  # standard deviations of the gauge
-RATIO_PERIODS = 14  # and so many conversions, as the age of each is known to one
-MOST_RATIO = 20
-FIRST_RATIO = 6
-MOST_OWED_NOISES = 20  # what is lost at the start, up to so many standard deviations of the gauge...
-START_DELAYS = 5  # ...and so many delays, is made up slowly...
-REPAYMENT = 0.002  # ...at this share of the rate
+SHARE_CHORD = 40  # standard deviations of the gauge
+LEAST_SHARE = 0.05
+MOST_SHARE = 2  # a specimen that softens lets the frame spring back
 
 
 def clamp(value: float, most: float) -> float:
@@ -47,7 +43,7 @@ class Drive:
         self.yielding = self.elastic = self.stiffest
         self.fluid = name in ("cell", "back")
         self.touched = self.fluid
-        self.ratio = 1.0  # the axis's travel over the specimen's
+        self.share = 1.0  # of the axis's travel, which reaches the specimen
         self.backlash = int(self.config.get("backlash", 0))
         self.engaged: int | None = None
         self._furthest: int | None = None
@@ -70,7 +66,7 @@ class Drive:
 
 
 class Loop:
-    """What both regulators share. `speed` is in the axis's units per second."""
+    """What the regulators share. `speed` is in the axis's units per second."""
 
     def __init__(self, drive: Drive, sensor: str, most_speed: float) -> None:
         self.drive = drive
@@ -218,62 +214,24 @@ class Hold(Loop):
 
 
 class Track(Loop):
-    """Makes the specimen's own deformation follow a line in time, whatever the frame takes up.
+    """Brings the specimen's own length to its target and keeps it there, whatever the frame takes up."""
 
-    What is lost in getting under way is made up slowly, since catching up would be an error of rate too.
-    """
-
-    def __init__(self, drive: Drive, most_speed: float, rate: int) -> None:
+    def __init__(self, drive: Drive, most_speed: float) -> None:
         super().__init__(drive, drive.config["gauge"], most_speed)
-        self._rate = rate / 60
-        self._chord = max(RATIO_CHORD * self._noise, abs(self._rate) * RATIO_PERIODS * self.period_ms / 1000)
         self._from: tuple[int, int] | None = None
-        self._first_load = 0
-        self._starting = self._still = bool(rate)
-        self._least_tau_s = 3 * self._noise / abs(self._rate) if rate else 0.0  # so that noise cannot stop the motor
-        self._owed = self._owed_still = 0.0
-        self._blind = abs(self._rate) * (self._age_s + self._lag_s)  # how far it goes before it can react
 
     def update(self, error: int, length: int, values: "dict[str, int]", dt_ms: int, tick_ms: int) -> None:
         self._pace(tick_ms)
-        drive, tau_s = self.drive, max(0.7 * self._tau_s, self._least_tau_s)  # the gain is better known than a load's
+        drive = self.drive
         position = self._sensed_position(values, dt_ms)
         if self._from is None:
-            self._from, self._first_load = (position, length), values[drive.config["load"]]
-        moved, gained = position - self._from[0], length - self._from[1]
-        if abs(gained) >= self._chord:
-            ratio = moved / gained if self._starting else 0.6 * moved / gained + 0.4 * drive.ratio
-            drive.ratio = max(0.5, min(ratio, MOST_RATIO))
             self._from = (position, length)
-            self._starting = self._still = False
-        if self._starting:
-            self._start(error, moved, values[drive.config["load"]])
-            if self._still and abs(gained) >= 3 * self._noise:  # backlash and friction are behind it
-                self._still = False
-                self._from, self._first_load = (position, length), values[drive.config["load"]]
-        elif self._owed:
-            self._owed -= clamp(self._owed, abs(self._rate) * REPAYMENT * dt_ms / 1000)
-        behind = error - self._owed
-        self.settled = abs(behind) <= 3 * self._noise and not self._starting
-        speed = drive.ratio * (self._rate + behind / tau_s + self._drift)
-        if self._still and self._blind < drive.backlash / 2 and drive.slack(values[drive.motor], speed):
-            speed *= HURRY
-        if speed * self._rate < 0:
-            speed = 0.0  # going back would unload the specimen
-        elif not self._rate:
-            if abs(error) <= 2 * self._noise:
-                speed = 0.0  # hunting for the last count would rock the load
-        elif -self.most < speed < self.most and not self._starting:
-            self._drift += clamp(behind, self._chord) / tau_s * min(0.2, dt_ms / tau_s / 5000)
-        self.speed = clamp(speed, self.most)
-
-    def _start(self, error: int, moved: int, load: int) -> None:
-        """Until the first chord. The load cell tells how much the frame takes up, long before the gauge can."""
-        drive = self.drive
-        bent = (load - self._first_load) * drive.stiffest
-        if bent > 2 * self._noise:
-            drive.ratio = max(1.0, min(moved / max(moved - bent, self._noise), FIRST_RATIO))
-        if self._still:
-            self._owed_still = clamp(error, MOST_OWED_NOISES * self._noise + START_DELAYS * self._blind)
-        most = max(0.0, START_DELAYS * self._blind - 4 * self._noise)
-        self._owed = self._owed_still + clamp(error - self._owed_still, most)
+        moved, gained = position - self._from[0], length - self._from[1]
+        if abs(gained) >= SHARE_CHORD * self._noise:
+            drive.share = 1 / max(1 / MOST_SHARE, min(0.6 * moved / gained + 0.4 / drive.share, 1 / LEAST_SHARE))
+            self._from = (position, length)
+        self.settled = abs(error) <= 3 * self._noise
+        if abs(error) <= 2 * self._noise:
+            self.speed = 0.0  # hunting for the last count would rock the load
+        else:
+            self.speed = clamp(error / drive.share / (0.7 * self._tau_s), self.most)  # a share is surer than a give

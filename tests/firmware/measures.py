@@ -15,7 +15,7 @@ def soil_bench(e_mpa, **more):
     return p.bench(e_mpa=e_mpa, c_mpa=max(0.002, e_mpa / 1000), **more)
 
 
-def trace(bench, programme, name, columns, longest_tick_ms=None):
+def trace(bench, programme, name, columns, longest_tick_ms=None, seed=0):
     """The true state through the stages of this name: seconds into the step, the step, and these columns."""
     rows = []
 
@@ -25,7 +25,7 @@ def trace(bench, programme, name, columns, longest_tick_ms=None):
             judge, truth = engine.judge, rig.plant.truth
             rows.append([judge.stage_t(engine.t) / 1000, judge.step, *(truth[column] for column in columns)])
 
-    trial = run_programme(bench, programme, watch, longest_tick_ms)
+    trial = run_programme(bench, programme, watch, longest_tick_ms, seed)
     if not trial.events("end"):
         raise RuntimeError(f"the test did not end: {trial.events('alarm')}")
     return np.array(rows).T
@@ -38,11 +38,13 @@ class RateErrors:
     cell: float  # the cell pressure's, in kPa
 
 
-def rate_errors(e_mpa, mm_per_min, strain=0.15, longest_tick_ms=None):
+def rate_errors(e_mpa, mm_per_min, strain=0.15, longest_tick_ms=None, seed=0, overstated=1):
+    """`overstated`: the board file gives the frame as so many times stiffer than it is."""
     bench = soil_bench(e_mpa)
+    bench.rig.config["axes"]["axial"]["stiffness"] *= overstated
     programme = p.programme(bench.rig, p.shear(mm_per_min, strain), settle_s=120)
     columns = ["shortening", "mobilised", "cell_pressure"]
-    t, _, length, mobilised, cell = trace(bench, programme, "shear", columns, longest_tick_ms)
+    t, _, length, mobilised, cell = trace(bench, programme, "shear", columns, longest_tick_ms, seed)
     length = np.maximum.accumulate(length - length[0])
     rate = mm_per_min * 1e6 / 60
     starts = np.arange(1000, length[mobilised <= 1].max() - WINDOW_NM, 1000)
