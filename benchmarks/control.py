@@ -1,6 +1,7 @@
 """The regulators and the whole triaxial chain, against the simulated rig's true state."""
 
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import soilrig
@@ -8,6 +9,9 @@ from benchmarks.figure import Figure
 from tests.firmware import measures
 
 MODULI_MPA = (1, 30, 100, 1000)
+RATE_MODULI_MPA = (1, 30, 100, 300, 1000)
+SEEDS = range(1, 10)  # more runs, through the start and the yield, where the error is greatest and varies most
+EARLY_STRAIN = 0.012
 RATES_MM_PER_MIN = (0.005, 0.05, 0.5, 1.5, 5)
 TICK_MM = 0.0004  # a slow shear takes days of the board's ticks, so they are stretched up to this travel
 # scheme, [sample], φ, c, E
@@ -23,17 +27,34 @@ def _share(what: str, value: float, most: float) -> Figure:
     return Figure(what, f"{100 * value:.2f} %", f"{100 * most:g} %", value <= most, "simulator")
 
 
+def _run(e_mpa: float, rate: float, **more: float) -> measures.RateErrors:
+    tick_ms = max(20, round(TICK_MM / rate * 60_000))
+    errors: measures.RateErrors = measures.rate_errors(e_mpa, rate, longest_tick_ms=tick_ms, **more)
+    return errors
+
+
 def _rates() -> list[Figure]:
-    errors = {
-        (e, rate): measures.rate_errors(e, rate, longest_tick_ms=max(20, round(TICK_MM / rate * 60_000)))
-        for e in MODULI_MPA
-        for rate in RATES_MM_PER_MIN
-    }
-    figures = [_share("mean rate, 0.005 to 5 mm/min, 1 MPa to 1 GPa", max(e.mean for e in errors.values()), 0.001)]
-    usual = max(error.local for (_, rate), error in errors.items() if rate < 5)
-    figures.append(_share("rate over any 0.2 mm, 0.005 to 1.5 mm/min, 1 MPa to 1 GPa", usual, 0.01))
-    figures += [_share(f"the same at 5 mm/min, E = {e} MPa", errors[e, 5].local, 0.01) for e in MODULI_MPA]
-    return figures
+    mean, local = [], {}
+    for e, rate in product(RATE_MODULI_MPA, RATES_MM_PER_MIN):
+        whole = _run(e, rate)
+        mean.append(whole.mean)
+        local[e, rate] = max(whole.local, *(_run(e, rate, strain=EARLY_STRAIN, seed=seed).local for seed in SEEDS))
+    usual = max(error for (_, rate), error in local.items() if rate < 5)
+    misled = max(
+        _run(e, 1.5, strain=EARLY_STRAIN, seed=s, overstated=1.5).local for e in RATE_MODULI_MPA for s in SEEDS
+    )
+    return [
+        _share("mean rate, 0.005 to 5 mm/min, 1 MPa to 1 GPa", max(mean), 0.001),
+        _share("rate over any 0.2 mm, 0.005 to 1.5 mm/min, 1 MPa to 1 GPa", usual, 0.01),
+        *(_share(f"the same at 5 mm/min, E = {e} MPa", local[e, 5], 0.01) for e in RATE_MODULI_MPA),
+        Figure(
+            "the same at 1.5 mm/min, with the frame's stiffness overstated by half",
+            f"{100 * misled:.2f} %",
+            "",
+            None,
+            "simulator",
+        ),
+    ]
 
 
 def _holds() -> list[Figure]:
