@@ -65,11 +65,8 @@ def _holds() -> Iterator[Figure]:
     )
     yield _within("its overshoot, as a share of the step", max(over for _, over in responses), 0.02)
     dense = (shear_sheet(soil="sand", kpa=kpa, procedure=_BRIEF, sim='dilation = "15 deg"') for kpa in (50, 100, 300))
-    light, *usual = map(runs.normal_stress_error, dense)
-    yield _within("normal stress while a sand dilates at 15°, at 100 and 300 kPa", max(usual), 0.005)
-    yield Figure(
-        "the same at 50 kPa, under table 8.1's least for a sand", f"{100 * light:.2g} %", "", None, "simulator"
-    )
+    worst = max(map(runs.normal_stress_error, dense))
+    yield _within("normal stress while a sand dilates at 15°, at 50 to 300 kPa", worst, 0.005)
     constant = [shear_sheet("CV", soil, procedure='stabilisation_time = "30 min"') for soil in _SOILS]
     yield _within("height in constant volume, four soils", max(map(runs.height_error, constant)), 0.0002)
     creeping = [frozen_sheet(), frozen_sheet(sim='eta = "100 MPa*h"')]
