@@ -54,7 +54,8 @@ class Signals:
         self._expansion = specimen.get("cell_expansion")
         self._sensors: dict[str, list[str]] = {}
         self._available: list[str] = []
-        self._uplift = self._uplift_at = self._bend = self._bend_at = 0
+        self._uplift = self._uplift_at = self._bend = self._bend_at = self._swell = 0
+        self._swell_at: int | None = None
         self.first_area = self.area = circle(self._diameter)
         height: int = specimen["height"]
         volume = self.first_area * height // MILLION
@@ -145,7 +146,9 @@ class Signals:
         values["axial_strain"] = strain = scale(shortening, 1000, self._height_um)
         lost = get("volume_change", 0) - datums["volume"]
         if self._expansion:
-            lost -= interpolate(self._expansion, cell)
+            if cell != self._swell_at:
+                self._swell_at, self._swell = cell, interpolate(self._expansion, cell)
+            lost -= self._swell
         self._lost = lost
         values["volumetric_strain"] = volumetric = scale(lost, 1000, self._size)
         if not self._fixed:
