@@ -12,7 +12,7 @@ from micropython import const
 from rigfw.hal import Port
 
 _INBOX = const(1024)
-_OUTBOX = const(2048)
+_OUTBOX = const(2048)  # once it holds this much, it takes no more
 _BURST = const(8)  # bytes read in one pump, which must not delay the next tick
 
 
@@ -27,8 +27,9 @@ class Stdio(Port):
         self._byte = bytearray(1)
         self._inbox = bytearray(_INBOX)
         self._received = 0
-        self._outbox = b""
-        self._sent = 0
+        self._outbox: list[bytes] = []  # as it was written: joining or cutting 3 kB would take a millisecond
+        self._sent = 0  # bytes of the first
+        self._unsent = 0
 
     def read(self) -> bytes:
         if not self._received:
@@ -38,23 +39,23 @@ class Stdio(Port):
         return data
 
     def write(self, data: bytes) -> int:
-        if not self._outbox:
-            self._outbox = data  # whole, which saves copying it
-            return len(data)
-        taken = max(0, min(len(data), _OUTBOX - len(self._outbox) + self._sent))
-        if taken:
-            self._outbox = self._outbox[self._sent :] + data[:taken]
-            self._sent = 0
-        return taken
+        if not data or self._unsent >= _OUTBOX:
+            return 0
+        self._outbox.append(data)
+        self._unsent += len(data)
+        return len(data)
 
     def pump(self) -> None:
         """Move a few bytes each way."""
         if self._outbox:
             room = self.room()
             if room:
-                self._sent += self._sink.write(self._outbox[self._sent : self._sent + room]) or 0
-                if self._sent >= len(self._outbox):
-                    self._outbox, self._sent = b"", 0
+                sent = self._sink.write(self._outbox[0][self._sent : self._sent + room]) or 0
+                self._sent += sent
+                self._unsent -= sent
+                if self._sent >= len(self._outbox[0]):
+                    self._outbox.pop(0)
+                    self._sent = 0
         for _ in self._readable(0):
             self._receive()
             break
