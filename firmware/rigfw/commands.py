@@ -12,6 +12,7 @@ from soilcore import programme, wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
     from rigfw.controller import Controller
@@ -29,8 +30,8 @@ class Commands:
         self._upload = Document()
         self._status = Status(board)
 
-    def run(self, request: "Json") -> "Json | bytes":
-        """The reply; in bytes, it is JSON already."""
+    def run(self, request: "Json") -> "Json | Iterator[bytes]":
+        """The reply, or its JSON in pieces."""
         name = request["do"]
         handler = self.do_status if name == "status" else getattr(self, "do_" + name, None)  # a new str is slow
         if handler is None:
@@ -48,15 +49,14 @@ class Commands:
             "next": board.link.last_id + 1,
         }
 
-    def do_status(self, request: "Json") -> "Json | bytes":
-        board, engine, part = self._board, self._board.engine, request.get("part")
+    def do_status(self, request: "Json") -> "Json | Iterator[bytes]":
+        board, part = self._board, request.get("part")
         if part == "live":
             return self._status.live()
+        if part == "criteria":
+            return self._status.criteria()
         if part == "channels":
             return {"channels": [[c["name"], c["gain"], c["zero"]] for c in board.test.get("channels", board.channels)]}
-        if part == "criteria":
-            rules = engine.judge.rules if engine and board.busy else []
-            return {"criteria": [dict(rule.evidence(), kind=rule.spec["kind"]) for rule in rules]}
         return self._status.summary()
 
     def do_get(self, request: "Json") -> "Json":

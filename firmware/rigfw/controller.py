@@ -71,15 +71,18 @@ class Controller:
             self._run(engine, dt_ms, period_ms)
         self._drive(period_ms)
 
-    def serve(self, spare: "Callable[[int], bool] | None" = None) -> None:
+    def serve(self, spare: "Callable[[], bool] | None" = None) -> None:
         """The other half: the host's commands, and the records on their way to flash and to the host.
 
-        `spare(us)` says whether this tick has that long left for work that can wait; without it, nothing waits.
+        `spare()` says whether this tick has time left for work that can wait; without it, nothing waits.
         """
         link = self.link
         link.receive(self._dt_ms, spare)
         self._keep_records(self._dt_ms)
-        link.send(self.journal.unsent() if link.idle() else b"")
+        if not link.idle():
+            link.send()
+        elif records := self.journal.unsent():
+            link.send(records)
         if self.leaving and self.link.idle():
             self.maintenance = True
 

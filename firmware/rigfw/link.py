@@ -10,21 +10,27 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
-    Spare = Callable[[int], bool]
+    Spare = Callable[[], bool]
 
 QUERIES = ("hello", "status", "get")
 CLAIM_MS = 10_000
 MOST_QUEUED = 4096  # bytes; past it replies are dropped, and the host asks again
 MOST_LINES = 8  # waiting to be read
-MOST_WAITS = 3  # ticks for which a query gives way to other work
+MOST_WAITS = 5  # ticks for which a query gives way to other work
 MOST_POLLS = 6  # `status` requests that are kept parsed
 LONGEST_POLL = 120  # characters
-# What the steps of an answer take on an RP2040: making a reply or its JSON; unwrapping or wrapping a line.
-LONG_STEP_US, SHORT_STEP_US = 1600, 700
 
 
 class Refusal(Exception):
     """Its arguments are a code, and perhaps a detail."""
+
+
+def compact(value: object) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode()
+
+
+def _error(code: str, detail: str) -> bytes:
+    return compact({"error": code, "detail": detail})
 
 
 def _can_wait(line: bytes) -> bool:
@@ -37,7 +43,7 @@ class Link:
         self,
         port: Port,
         boot: int,
-        run: "Callable[[dict[str, Any]], dict[str, Any] | bytes]",
+        run: "Callable[[dict[str, Any]], dict[str, Any] | Iterator[bytes]]",
         ack: "Callable[[int, str], None]",
     ) -> None:
         self.boot = boot
@@ -50,14 +56,13 @@ class Link:
         self._host: object = None
         self._claim_ms = 0
         self._polls: dict[str, dict[str, Any]] = {}
-        self._steps: Iterator[int] | None = None  # what is left to do for a query
-        self._step_us = 0  # what the next of them takes
+        self._steps: Iterator[bool] | None = None  # what is left to do for a query
         self._waits = 0
 
     def receive(self, dt_ms: int, spare: "Spare | None" = None) -> None:
         """Act on what has arrived: acknowledgements, and at most one new command a tick.
 
-        An order runs at once. A query is answered in steps, each only if `spare(us)` says that the tick has that long
+        An order runs at once. A query is answered in short steps, each only if `spare()` says that the tick has time
         left; but it is finished regardless once it has waited for MOST_WAITS ticks, or when the next command is read.
         """
         if self._claim_ms:
@@ -70,7 +75,7 @@ class Link:
             return
         if self._waits >= MOST_WAITS:
             spare = None
-        if self._lines and (spare is None or spare(SHORT_STEP_US) or not all(map(_can_wait, self._lines))):
+        if self._lines and (spare is None or spare() or not all(map(_can_wait, self._lines))):
             self._take_lines()
         self._go_on(spare)
         self._waits = min(self._waits + 1, MOST_WAITS) if self._lines or self._steps else 0
@@ -92,51 +97,49 @@ class Link:
                 self._ack(message[1], message[2])
             elif message and message[0] == "C":
                 self._go_on(None)  # replies keep the order of their commands
-                self._steps = self._answer(line, message[1], message[2])
-                self._step(self._steps)
+                steps = self._answer(line, message[1], message[2])
+                if next(steps):
+                    self._steps = steps
                 return
 
     def _go_on(self, spare: "Spare | None") -> None:
-        while self._steps and (spare is None or spare(self._step_us)):
-            self._step(self._steps)
+        while self._steps and (spare is None or spare()):
+            if not next(self._steps):
+                self._steps = None
 
-    def _step(self, steps: "Iterator[int]") -> None:
-        self._step_us = next(steps)
-        if not self._step_us:
-            self._steps = None
-
-    def _answer(self, line: bytes, number: int, text: str) -> "Iterator[int]":
-        """Wherever a query may wait for another tick, yields what its next step takes; and last of all, 0."""
+    def _answer(self, line: bytes, number: int, text: str) -> "Iterator[bool]":
+        """Yields True wherever a query may wait for another tick, and False once the reply is queued."""
         if line == self._last_line:
             self._queue(self._last_reply)
-            yield 0
+            yield False
         counted = False
+        pieces = []
         try:
             request = self._polls.get(text) or self._parse(text)
             counted = self._admit(request, number)
             if not counted:
-                yield LONG_STEP_US
+                yield True
             reply = self._run(request)
+            if isinstance(reply, dict):
+                pieces.append(compact(reply))
+            else:
+                for piece in reply:
+                    pieces.append(piece)
+                    yield True
         except Refusal as refusal:
-            reply = {"error": refusal.args[0], "detail": refusal.args[1] if len(refusal.args) > 1 else ""}
+            pieces = [_error(refusal.args[0], refusal.args[1] if len(refusal.args) > 1 else "")]
         except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError) as error:
-            reply = {"error": "bad-request", "detail": repr(error)[:100]}
+            pieces = [_error("bad-request", repr(error)[:100])]
         except OSError as error:
-            reply = {"error": "flash", "detail": repr(error)[:100]}
+            pieces = [_error("flash", repr(error)[:100])]
         try:
-            if not isinstance(reply, bytes):
-                if not counted:
-                    yield LONG_STEP_US
-                reply = json.dumps(reply, separators=(",", ":")).encode()
-            if not counted:
-                yield SHORT_STEP_US
-            encoded = wire.encode("Y", number, reply)
+            encoded = wire.encode("Y", number, b"".join(pieces))
         except ValueError:
-            encoded = wire.encode("Y", number if number < 10**18 else 0, '{"error":"bad-request","detail":"too long"}')
+            encoded = wire.encode("Y", number if number < 10**18 else 0, _error("bad-request", "too long"))
         if counted:
             self._last_line, self._last_reply = line, encoded
         self._queue(encoded)
-        yield 0
+        yield False
 
     def _parse(self, text: str) -> "dict[str, Any]":
         """A host polls with the same few requests, and parsing one takes as long as answering it."""

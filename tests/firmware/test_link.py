@@ -9,7 +9,7 @@ from soilcore import wire
 from soilrig.sim.board import Usb
 
 
-def never(us):
+def never():
     return False
 
 
@@ -20,7 +20,7 @@ class End:
 
     def run(self, request):
         self.ran.append(request["do"])
-        return b'{"made":true}' if request.get("part") == "live" else {"part": request.get("part")}
+        return iter([b'{"made":', b"true}"]) if request.get("part") == "live" else {"part": request.get("part")}
 
     def ask(self, number, do, **arguments):
         request = json.dumps({"do": do, "boot": 1, **arguments}, separators=(",", ":"))
@@ -40,27 +40,33 @@ def end():
     return End()
 
 
-@pytest.mark.parametrize("spare", [None, lambda us: True])
+@pytest.mark.parametrize("spare", [None, lambda: True])
 def test_with_time_to_spare_a_query_is_answered_in_its_own_tick(end, spare):
     end.ask(1, "status", part="live")
     assert end.tick(spare) == [(1, {"made": True})]
 
 
 def test_a_query_goes_on_where_the_last_tick_left_it(end):
-    def steps(count):
-        allowed = iter([True] * count)
-        return lambda us: next(allowed, False)
+    def one_step():
+        allowed = iter([True])
+        return lambda: next(allowed, False)
 
-    end.ask(1, "status", part="criteria")
-    assert (end.tick(steps(1)), end.ran) == ([], [])
-    assert (end.tick(steps(1)), end.ran) == ([], ["status"])
-    assert (end.tick(steps(2)), end.ran) == ([(1, {"part": "criteria"})], ["status"])
-
-
-def test_a_short_step_is_taken_where_a_long_one_does_not_fit(end):
     end.ask(1, "status", part="live")
-    assert end.tick(lambda us: not end.ran) == []
-    assert end.tick(lambda us: us < link.LONG_STEP_US) == [(1, {"made": True})]
+    assert (end.tick(one_step()), end.ran) == ([], [])  # it is read
+    for _ in range(2):  # its pieces are made
+        assert (end.tick(one_step()), end.ran) == ([], ["status"])
+    assert (end.tick(one_step()), end.ran) == ([(1, {"made": True})], ["status"])
+
+
+def test_a_reply_that_fails_halfway_is_a_refusal_and_nothing_else():
+    def run(request):
+        yield b'{"made":'
+        raise KeyError("gone")
+
+    end = End()
+    end.link = link.Link(end.usb, 1, run, print)
+    end.ask(1, "status")
+    assert end.tick() == [(1, {"error": "bad-request", "detail": "KeyError('gone')"})]
 
 
 @pytest.mark.parametrize("do", link.QUERIES)
@@ -81,8 +87,8 @@ def test_an_order_never_waits_and_runs_once(end):
 
 
 def test_an_order_is_not_held_up_by_a_query_that_is_half_answered(end):
-    end.ask(1, "status")
-    assert end.tick(lambda us: not end.ran) == []
+    end.ask(1, "status", part="live")
+    assert end.tick(lambda: not end.ran) == []
     end.ask(2, "stop")
     assert [number for number, _ in end.tick(never)] == [1, 2]
     assert end.ran == ["status", "stop"]

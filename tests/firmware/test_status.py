@@ -2,10 +2,16 @@
 
 import json
 
+import pytest
+
 from rigfw.status import Status
 from soilrig.sim.rig import SimRig
 from soilrig.sim.trial import Trial
 from tests.firmware.programmes import after, bench, programme, stage
+
+
+def whole(pieces):
+    return json.loads(b"".join(pieces))
 
 
 def started(*stages):
@@ -25,8 +31,8 @@ def test_kept_replies_equal_new_ones_on_every_tick_of_an_eventful_test():
 
     def compare(rig):
         new = Status(rig.controller)
-        assert (kept.summary(), kept.live()) == (new.summary(), new.live())
-        states.add(json.loads(kept.summary())["state"])
+        assert (whole(kept.summary()), whole(kept.live())) == (whole(new.summary()), whole(new.live()))
+        states.add(whole(kept.summary())["state"])
 
     rig.watchers.append(compare)
     trial.run(3)
@@ -48,7 +54,7 @@ def test_live_gives_each_count_and_signal_and_none_from_a_sensor_with_a_fault():
     trial.run(1)
     board = rig.controller
     status = Status(board)
-    assert json.loads(status.live()) == {
+    assert whole(status.live()) == {
         "counts": dict(zip(board.senses.names, board.senses.counts, strict=True)),
         "values": {name: board.signals().values[name] for name in board.signals().available()},
         "faults": {},
@@ -57,7 +63,7 @@ def test_live_gives_each_count_and_signal_and_none_from_a_sensor_with_a_fault():
     }
     rig.sensors["pore_pressure"].failure = "dead"
     rig.run_for(2)
-    live = json.loads(status.live())
+    live = whole(status.live())
     assert live["faults"] == {"pore_pressure": "dead"}
     assert live["counts"] == dict(zip(board.senses.names, board.senses.counts, strict=True))
     assert live["counts"]["pore_pressure"] is None
@@ -69,7 +75,7 @@ def test_the_summary_carries_any_text_and_the_journals_numbers():
     rig, trial = started(waiting(name, 30))
     trial.run(3)
     engine, journal = rig.controller.engine, rig.controller.journal
-    assert json.loads(Status(rig.controller).summary()) == {
+    assert whole(Status(rig.controller).summary()) == {
         "state": "running",
         "test": trial.test,
         "id": rig.controller.test["id"],
@@ -86,3 +92,27 @@ def test_the_summary_carries_any_text_and_the_journals_numbers():
         "free": journal.free,
         "heap": 0,
     }
+
+
+@pytest.mark.parametrize("count", range(1, 6))
+def test_the_criteria_come_in_order_however_many_they_are(count):
+    rig, trial = started(stage("wait", [after(30 + n) for n in range(count)], kpa=5))
+    trial.run(1)
+    criteria = whole(Status(rig.controller).criteria())["criteria"]
+    assert [(each["kind"], each["needs"]) for each in criteria] == [("time", 1000 * (30 + n)) for n in range(count)]
+
+
+def test_an_idle_rig_has_no_criteria():
+    assert whole(Status(SimRig(bench()).controller).criteria()) == {"criteria": []}
+
+
+@pytest.mark.parametrize("part", ["live", "criteria"])
+def test_a_reply_made_over_several_ticks_tells_of_one_moment(part):
+    rig, trial = started(waiting("open", 1.5), waiting("shut", 30, drained=False))
+    trial.run(1)
+    make = getattr(Status(rig.controller), part)
+    at_once, pieces = whole(make()), []
+    for piece in make():
+        pieces.append(piece)
+        trial.run(1)
+    assert len(pieces) > 1 and whole(pieces) == at_once != whole(make())

@@ -12,7 +12,7 @@ from micropython import const
 
 _INTERVAL_US = const(200_000)  # a tick leaves some 4 kB behind, and counting it would cost as much as collecting it
 _PATIENCE_US = const(100_000)  # more, while ticks leave little slack
-_ENOUGH_SLACK_US = const(13_000)  # a collection takes some 27 ms, and should end well before the next tick but one
+_ENOUGH_SLACK_US = const(13_000)  # a collection takes up to 27 ms, and should end well before the next tick but one
 _LEAST_SLACK_US = const(5_000)  # with less, a collection would cost the next tick; it then waits half as long again
 _SHARE = const(8)  # at most one part in this many of the time: with SPIRAM a collection takes 100 ms
 _FRAME_HOLES = range(20)

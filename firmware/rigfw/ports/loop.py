@@ -15,10 +15,13 @@ if TYPE_CHECKING:
     from rigfw.controller import Controller
     from rigfw.drivers import Part
 
-_BUSY_MODULES = ("senses", "safety", "regulators", "modes", "link", "journal", "drivers.ramp", "drivers.stepper")
+_BUSY_MODULES = {
+    "rigfw.": "senses safety engine regulators pacing modes link journal drivers.ramp drivers.stepper",
+    "soilcore.": "signals wire",
+}
 _WATCHDOG_MS = const(6000)  # starting the longest programme takes 2 s, and longer on slow flash
 _DRAIN_MS = const(100)
-_BUSY_PERCENT = const(37)  # of a tick: what can wait must end by then, so that the whole is done within 40 %
+_BUSY_PERCENT = const(31)  # of a tick: past it, what can wait does, so that the last step ends within 40 %
 _LEAST_PUMPS = const(4)  # even after a tick that overran, so that `stop` always gets through
 
 
@@ -28,10 +31,11 @@ def _nothing(_level: int = 0) -> None:
 
 def _localise_builtins() -> None:
     """MicroPython takes 7 µs to find a builtin and 1 µs to find a global, and a tick uses a hundred."""
-    for name in _BUSY_MODULES:
-        module = sys.modules.get("rigfw." + name)
-        for builtin in ("abs", "bool", "int", "isinstance", "len", "max", "min") if module else ():
-            setattr(module, builtin, getattr(builtins, builtin))
+    for package, names in _BUSY_MODULES.items():
+        for name in names.split():
+            module = sys.modules.get(package + name)
+            for builtin in ("abs", "bool", "int", "isinstance", "len", "max", "min") if module else ():
+                setattr(module, builtin, getattr(builtins, builtin))
 
 
 class Loop:
@@ -73,8 +77,8 @@ class Loop:
             due_us = ticks_add(due_us, late_us)
         self._due_us = due_us
 
-    def _has_time(self, us: int) -> bool:
-        return ticks_diff(self._busy_us, ticks_us()) > us
+    def _has_time(self) -> bool:
+        return ticks_diff(self._busy_us, ticks_us()) > 0
 
     def drain(self) -> None:
         """Let the last reply reach the host."""
