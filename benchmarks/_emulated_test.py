@@ -15,8 +15,7 @@ from soilrig.boards import load_board
 from soilrig.methods.triaxial import sim
 from soilrig.methods.triaxial.sim_cell import Frame
 from soilrig.rig import RigInfo
-from soilrig.running.attending import REFRESH_S
-from soilrig.running.control import full_status
+from soilrig.running.attending import CRITERIA_S, REFRESH_S
 
 Json = dict[str, Any]
 BOARD = "pico-triaxial"
@@ -87,15 +86,19 @@ def run_longest(flash: bytes) -> Run:
     client.calibrate(dated_calibration(config, bench))
     client.upload(form.pack(longest_programme(client.rig_info())), "start", test=TEST)
     client.command("follow", test=TEST, after=0)
-    looked_s = board.now_s
-    while True:
-        client.wait(looked_s + REFRESH_S - board.now_s)  # as often as `soilrig run`, which asks for less each time
-        looked_s = board.now_s
+    looked_s, place = board.now_s, None
+    while True:  # it asks what `soilrig run` does, and as often
+        looked_s += REFRESH_S
+        client.wait(looked_s - board.now_s)
         if client.records:
             run.records += len(client.records)
             client.acknowledge(client.records[-1].seq, TEST)
             client.records.clear()
-        status = full_status(client)
+        status = client.status()
+        before, place = place, (status["stage"], status["step"], looked_s // CRITERIA_S)
+        if place != before:
+            client.status("criteria")
+        client.status("live")
         if status["state"] != "running":
             break
         run.spans_s.setdefault(status["name"], [board.now_s, 0])[1] = board.now_s

@@ -12,7 +12,7 @@ from hil_tests.emulator.outputs import Motor
 from hil_tests.emulator.probe import Probe, creep
 from hil_tests.emulator.serial_chips import Hx711
 from soilrig.boards import load_board
-from soilrig.running.attending import CRITERIA_S, REFRESH_S
+from soilrig.running.attending import REFRESH_S
 
 TICK_S = 0.02
 MARGIN_S = 0.5  # inside the times at which the host saw a stage
@@ -103,7 +103,6 @@ def loop_figures(run: Run) -> list[Figure]:
     longest_ms = 1000 * max(tick.gap_s for tick in plain)
     missed = sum(tick.gap_s >= 2 * TICK_S for tick in plain)
     looks_per_s = sum(map(len, run.heap.values())) / (run.spans_s["fastest"][1] - run.spans_s["press"][0])
-    asked_per_s = 2 / REFRESH_S + 1 / CRITERIA_S
     writing_ms = 1000 * max(tick.gap_s for tick in ticks)
     return [
         Figure("control loop, between flash writes", f"{hertz:.1f} Hz", "50 Hz", abs(hertz - 50) < 0.5, "emulator"),
@@ -122,10 +121,10 @@ def loop_figures(run: Run) -> list[Figure]:
             "emulator",
         ),
         Figure(
-            "status commands answered meanwhile, a third each for the state, the live values and the criteria",
-            f"{3 * looks_per_s:.1f} a second",
-            f"≥ {asked_per_s:.1f}, as `soilrig run` asks",
-            3 * looks_per_s >= asked_per_s,
+            "the host's looks meanwhile, as `soilrig run` makes them: status and live values, and criteria every 2 s",
+            f"{looks_per_s:.1f} a second",
+            f"{1 / REFRESH_S:.0f} (within 5 %)",
+            looks_per_s * REFRESH_S >= 0.95,
             "emulator",
         ),
         Figure("ticks missed outside a flash write", str(missed), "0", missed == 0, "emulator"),
