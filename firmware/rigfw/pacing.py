@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# Pure numbers. A grain is the gauge's noise or, if that is more, a part of the travel in one conversion.
+# None depends on the rig or the specimen. A grain is the gauge's noise or, if that is more, a part of the travel in one conversion.
 BLUR = 0.13  # that part
 LENGTH_WANDER = 0.013  # the variance that the length gains in a grain of travel, in square grains
 SHARE_WANDER = 3e-6  # the same of the share, as a part of its square
@@ -21,6 +21,8 @@ TAU = 0.5  # of the loop's delay, which is predicted and so needs no more
 MOST_OWED = 20  # what is lost at the start, up to so many grains...
 START_DELAYS = 5  # ...and so many delays, is made up slowly...
 REPAYMENT = 0.001  # ...at this share of the rate
+HASTY_NM = 10_000  # a rate that covers more in the loop's delay loses enough to spoil a short stage's mean...
+HASTE = 0.04  # ...and makes it up at this share
 
 
 def age_ms(sensor: "dict[str, Any]") -> float:
@@ -109,20 +111,27 @@ class Pace(Loop):
         self._observer = Observer(drive.share)
         self._seen = (0, 0)  # the motor's position and the length, at the gauge's last value
         self._first: tuple[int, int, int] | None = None  # the same and the load, until the start is over
+        self._late_ms, self._skipped = 0, False
         self._owed = 0.0
+        self._repaid_per_ms = self._rate * (HASTE if self._blind > HASTY_NM else REPAYMENT) / 1000
 
     def update(self, error: int, length: int, values: "dict[str, int]", dt_ms: int, tick_ms: int) -> None:
         drive, observer, sign, grain = self.drive, self._observer, self._sign, self._grain
+        late = dt_ms > self._late_ms
         if tick_ms != self._tick_ms:
-            self._tick_ms = tick_ms
+            self._tick_ms, self._late_ms = tick_ms, int(2 * max(tick_ms, self.period_ms))
             self._tau_s = max(TAU * self._delay_s + max(tick_ms, self.period_ms) / 750, CALM * grain / self._rate)
         position, length = sign * drive.follow(values[drive.motor]), sign * length
         if self._last is None:
-            self._last, self._seen, dt_ms = position, (position, length), 0
+            self._last, self._seen, dt_ms, late = position, (position, length), 0, False
             self._first = (position, length, values[self._load])
         self._moves.add(dt_ms, position - self._last)
         self._orders.add(dt_ms, sign * int(self.speed) * dt_ms // 1000)
         self._last = position
+        # After a flash write, the gauge's median may be as old as the write was long. The next one is not.
+        self._skipped = late and not self._skipped
+        if self._skipped:
+            return
         unseen, seen = self._moves.within(self._age_ms), self._seen
         self._seen = (position - unseen, length)
         observer.update((position - unseen - seen[0]) / grain, (length - seen[1]) / grain, self._grains_per_ms * dt_ms)
@@ -133,7 +142,7 @@ class Pace(Loop):
         if starting:
             self._owed = max(0, min(behind, MOST_OWED * grain + START_DELAYS * self._blind))
         elif self._owed > 0:
-            self._owed -= self._rate * REPAYMENT * dt_ms / 1000
+            self._owed -= self._repaid_per_ms * dt_ms
         behind -= self._owed
         self.settled = not starting and abs(behind) <= 3 * grain
         speed = (self._rate + behind / self._tau_s) / share

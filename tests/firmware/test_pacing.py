@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigfw.pacing import Observer, Trail
+from rigfw.pacing import Observer, Pace, Trail
+from rigfw.regulators import Drive
 from soilrig.sim import parts
 from tests.firmware import measures
 from tests.firmware import programmes as p
@@ -66,3 +67,25 @@ def test_a_poor_gauge_does_not_make_the_specimen_surge(gauge, mm_per_min):
     t, _, length = measures.trace(bench, p.programme(bench.rig, p.shear(mm_per_min, 0.03)), "shear", ["shortening"])
     times = np.interp(np.arange(1000, length[-1] - length[0], 500_000), length - length[0], t)
     assert 0.5 * 60 / np.diff(times) == pytest.approx(mm_per_min, rel=0.05)
+
+
+@pytest.mark.parametrize("e_mpa", [30, 1000])
+def test_a_short_fast_stage_makes_up_its_start_within_the_standards_tolerance(e_mpa):
+    bench = measures.soil_bench(e_mpa)
+    bench.rig.config["axes"]["axial"]["lag_ms"] = 120  # as when a flash write holds up the first order
+    t, _, length = measures.trace(bench, p.programme(bench.rig, p.shear(15, 0.008)), "shear", ["shortening"])
+    assert (length[-1] - length[0]) / t[-1] * 60 / 1e6 == pytest.approx(15, rel=0.05)
+
+
+def test_the_stale_value_after_a_flash_write_does_not_jolt_the_motor():
+    """As on a board, the gauge is read once a tick, so its median is the last tick's value, however old."""
+    config = p.bench().rig.config
+    config["axes"]["axial"] |= {"backlash": 0, "lag_ms": 0}
+    pace, motor, t_ms, speeds = Pace(Drive("axial", config), 1_500_000), 0.0, 0, []
+    for dt_ms in [20] * 300 + [170] + [20] * 50:
+        seen = round(0.8 * motor)
+        motor += pace.speed * dt_ms / 1000
+        t_ms += dt_ms
+        pace.update(25 * t_ms - seen, seen, {"axial_motor": round(motor), "axial_force": 0}, dt_ms, 20)
+        speeds.append(pace.speed)
+    assert speeds[290:] == pytest.approx([25_000 / 0.8] * 61, rel=0.02)
