@@ -97,6 +97,8 @@ def test_from_form_to_protocol_in_russian(tmp_path, visit):
         press(figure, "Изменить")
         expect(figure).to_contain_text("Потяните")
         chart = figure.locator(".chart").first
+        armed = "el => getElement(el).chart.getModel().getComponent('brush').areas.length > 0"
+        page.wait_for_function(armed, arg=chart.element_handle())  # the words come a message sooner
         chart.scroll_into_view_if_needed()
         corner = chart.bounding_box()
         pixels = chart.evaluate("el => [165, 185].map(x => getElement(el).chart.convertToPixel({xAxisIndex: 0}, x))")
