@@ -6,7 +6,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# None depends on the rig or the specimen. A grain is the gauge's noise or, if that is more, a part of the travel in one conversion.
+# None of these depends on the rig or the specimen.
+# A grain is the gauge's noise or, if that is more, a part of the travel in one conversion.
 BLUR = 0.13  # that part
 LENGTH_WANDER = 0.013  # the variance that the length gains in a grain of travel, in square grains
 SHARE_WANDER = 3e-6  # the same of the share, as a part of its square
