@@ -54,7 +54,7 @@ class Port:
 
 
 class Storage:
-    """Named files in flash. A failed write raises OSError."""
+    """Named files in flash. A write takes pieces, so that it needs no large block. A failed one raises OSError."""
 
     def names(self) -> "list[str]":
         raise NotImplementedError
@@ -63,11 +63,11 @@ class Storage:
         """Empty past the end of a file, and for a file that is not there."""
         raise NotImplementedError
 
-    def append(self, name: str, data: bytes) -> None:
-        """Durable on return. A power cut may keep any first part of `data`."""
+    def append(self, name: str, *pieces: bytes) -> None:
+        """Durable on return. A power cut may keep any first part of the pieces."""
         raise NotImplementedError
 
-    def replace(self, name: str, data: bytes) -> None:
+    def replace(self, name: str, *pieces: bytes) -> None:
         """Durable on return. A power cut keeps the old content or the new."""
         raise NotImplementedError
 

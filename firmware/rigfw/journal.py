@@ -19,6 +19,7 @@ SEGMENT_BYTES = 15_000  # with the records of one more tick, within four blocks 
 BLOCK_BYTES = 4096
 FLUSH_BYTES = 3000
 FLUSH_MS = 8000
+PIECE_BYTES = 600  # records wait in pieces: a board's heap may have no 3 kB in one place, with 80 kB free
 MOST_KEPT_BYTES = 3500  # of a write, to be sent without reading it back
 RESERVE_BYTES = 48_000  # for copy-on-write, and for the events of a test that has had to stop
 MOST_PENDING_BYTES = 12_000
@@ -36,13 +37,13 @@ class Journal:
         self.acked = self._firsts[0] - 1 if self._firsts else 0
         self.free = storage.free()
         self._pending: list[bytes] = []
-        self._pending_bytes = self._waited_ms = self._size = 0
+        self._pending_count = self._pending_bytes = self._waited_ms = self._size = 0
         self._end = 0  # of the last write; `_size` starts again before the next segment exists
         self._opening: bytes | None = None  # the first line of a segment that is not yet in flash
         self._urgent = self._torn = False
         self._want = 0  # the next record to send; 0 while no host follows
         self._segment = self._at = self._seq = 0  # the reader's place: segment, byte, record
-        self._written = b""  # the records from `_want` to `last`, if one write has just put them all in flash
+        self._written: list[bytes] = []  # the records from `_want` to `last`, if one write put them all in flash
 
     def recover(self) -> "Iterator[Any]":
         """The newest segment: its opening state, then its records as (kind, seq, rest), up to a torn one."""
@@ -78,8 +79,13 @@ class Journal:
         self._size = 0
 
     def add(self, lines: "list[bytes]", urgent: bool) -> None:
-        self._pending += lines
+        pending = self._pending
+        self._pending_count += len(lines)
         for line in lines:
+            if pending and len(pending[-1]) + len(line) <= PIECE_BYTES:
+                pending[-1] += line
+            else:
+                pending.append(line)
             self._pending_bytes += len(line)
         self._urgent |= urgent
 
@@ -97,27 +103,29 @@ class Journal:
         if not self._pending:
             return
         self._waited_ms = 0
-        data = records = b"".join(self._pending)
+        pieces, size = self._pending, self._pending_bytes
         try:
             if self._opening is None and not self._torn:
-                self._storage.append(_name(self._firsts[-1]), data)
+                self._storage.append(_name(self._firsts[-1]), *pieces)
             elif self._opening is None:
                 name = _name(self._firsts[-1])
-                self._storage.replace(name, self._storage.read(name, 0, self._size) + data)
+                starts = range(0, self._size, PIECE_BYTES)
+                kept = [self._storage.read(name, at, min(PIECE_BYTES, self._size - at)) for at in starts]
+                self._storage.replace(name, *(kept + pieces))
             else:
-                data = self._opening + data
-                self._storage.replace(_name(self.last + 1), data)
+                size += len(self._opening)
+                self._storage.replace(_name(self.last + 1), self._opening, *pieces)
                 if self.last + 1 not in self._firsts[-1:]:
                     self._firsts.append(self.last + 1)
                 self.free = self._storage.free()
         except OSError:
             self._torn = True
             return
-        self._written = records if self._want == self.last + 1 and len(records) <= MOST_KEPT_BYTES else b""
-        self._size += len(data)
+        self._written = pieces if self._want == self.last + 1 and self._pending_bytes <= MOST_KEPT_BYTES else []
+        self._size += size
         self._end = self._size
-        self.last += len(self._pending)
-        self._pending, self._pending_bytes = [], 0
+        self.last += self._pending_count
+        self._pending, self._pending_count, self._pending_bytes = [], 0, 0
         self._opening = None
         self._urgent = self._torn = False
 
@@ -148,13 +156,13 @@ class Journal:
             self._storage.remove(_name(self._firsts[0]))
             self._firsts.pop(0)
         self.free = self._storage.free()
-        self._want, self._written = 0, b""
+        self._want, self._written = 0, []
 
     def oldest(self) -> int:
         return self._firsts[0] if self._firsts else self.last + 1
 
     def follow(self, after: int) -> None:
-        self._want, self._written = max(after + 1, self.oldest()), b""
+        self._want, self._written = max(after + 1, self.oldest()), []
         if self._want < self._seq:  # else the reader goes on, or a host that keeps asking would keep it at the start
             self._segment = 0
 
@@ -162,11 +170,12 @@ class Journal:
         """The next records for the host; a little at a time, to keep the tick short."""
         if not 0 < self._want <= self.last:
             return b""
-        written, self._written = self._written, b""
-        if written and self.last <= self.acked + wire.WINDOW:
-            self._want = self._seq = self.last + 1
-            self._segment, self._at = self._firsts[-1], self._end
-            return written
+        if self._written and self.last <= self.acked + wire.WINDOW:
+            piece = self._written.pop(0)
+            self._want = self._seq = self._want + piece.count(b"\n")
+            self._segment, self._at = self._firsts[-1], self._end - sum(map(len, self._written))
+            return piece
+        self._written = []
         return self._read_back()
 
     def _read_back(self) -> bytes:

@@ -59,11 +59,11 @@ class Files(hal.Storage):
         data = self.files.get(name, b"")
         return data[at:] if size < 0 else data[at : at + size]
 
-    def append(self, name, data):
-        self.files[name] += data
+    def append(self, name, *pieces):
+        self.files[name] += b"".join(pieces)
 
-    def replace(self, name, data):
-        self.files[name] = data
+    def replace(self, name, *pieces):
+        self.files[name] = b"".join(pieces)
 
     def remove(self, name):
         del self.files[name]

@@ -45,6 +45,24 @@ def test_a_host_that_keeps_up_is_served_without_reading_flash():
     assert len(desk.flash.files) > 2 and desk.flash.reads == 0
 
 
+def test_no_write_or_send_needs_a_block_larger_than_a_line():
+    desk, sizes = Desk(padding=40), []
+    for name in ("append", "replace"):
+        write = getattr(desk.flash, name)
+        setattr(desk.flash, name, lambda file, *pieces, to=write: (sizes.extend(map(len, pieces)), to(file, *pieces)))
+    for turn in range(8):
+        if turn == 3:  # a failed write, after which the segment is written anew
+            capacity, desk.flash.capacity = desk.flash.capacity, 0
+            desk.write(5)
+            desk.flash.capacity = capacity
+            desk.journal.flush()
+        desk.write(55)
+        sizes.append(len(desk.journal.unsent()))
+    assert 0 < max(sizes) <= wire.MAX_LINE
+    stored = [line for _, data in sorted(desk.flash.files.items()) for line in data.splitlines(keepends=True)[1:]]
+    assert stored == desk.lines
+
+
 def test_the_window_holds_for_records_that_are_still_in_memory():
     desk = Desk()
     desk.write(wire.WINDOW + 10)

@@ -39,12 +39,12 @@ class Flash(Storage):
                 raise
             return b""
 
-    def append(self, name: str, data: bytes) -> None:
-        self._write(name, "ab", data)
+    def append(self, name: str, *pieces: bytes) -> None:
+        self._write(name, "ab", pieces)
 
-    def replace(self, name: str, data: bytes) -> None:
+    def replace(self, name: str, *pieces: bytes) -> None:
         try:
-            self._write(_DRAFT, "wb", data)
+            self._write(_DRAFT, "wb", pieces)
             os.rename(self._folder + "/" + _DRAFT, self._folder + "/" + name)
         except OSError:
             self.remove(_DRAFT)
@@ -59,7 +59,8 @@ class Flash(Storage):
         figures = os.statvfs(self._folder)
         return int(figures[0] * figures[3])
 
-    def _write(self, name: str, mode: str, data: bytes) -> None:
+    def _write(self, name: str, mode: str, pieces: "tuple[bytes, ...]") -> None:
         with open(self._folder + "/" + name, mode) as file:
-            if file.write(data) != len(data):
-                raise OSError(28)  # ENOSPC
+            for piece in pieces:
+                if file.write(piece) != len(piece):
+                    raise OSError(28)  # ENOSPC

@@ -27,11 +27,12 @@ class Flash(hal.Storage):
     def read(self, name: str, at: int = 0, size: int = -1) -> bytes:
         return self.files.get(name, b"")[at : None if size < 0 else at + size]
 
-    def append(self, name: str, data: bytes) -> None:
-        old = self.files.get(name, b"")
+    def append(self, name: str, *pieces: bytes) -> None:
+        old, data = self.files.get(name, b""), b"".join(pieces)
         self._write(name, old + data, len(data), len(old))
 
-    def replace(self, name: str, data: bytes) -> None:
+    def replace(self, name: str, *pieces: bytes) -> None:
+        data = b"".join(pieces)
         self._write(name, data, len(data), None)
 
     def remove(self, name: str) -> None:
