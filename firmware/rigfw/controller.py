@@ -137,7 +137,8 @@ class Controller:
         data.save(storage, DOCUMENTS["programme"])
         described = {"version": 1, "test": test, "id": programme.head["id"], "channels": self.channels}
         storage.replace("test.json", json.dumps(described).encode())
-        self._take_crash()
+        if storage.read("crash"):
+            storage.remove("crash")
         self.test = described
         self.engine = engine = Engine(self.config, programme, self.channels, self.senses)
         engine.judge.valves.update(self.valves)
@@ -239,12 +240,6 @@ class Controller:
             pass  # a full flash must not keep the host from emptying it
         return boot
 
-    def _take_crash(self) -> str:
-        detail = self.hardware.storage.read("crash")
-        if detail:
-            self.hardware.storage.remove("crash")
-        return "".join([chr(byte) if 32 <= byte < 127 else " " for byte in detail]).strip()
-
     def _recover(self) -> None:
         storage, journal = self.hardware.storage, self.journal
         described = json.loads(storage.read("test.json") or b"{}")
@@ -271,7 +266,11 @@ class Controller:
             return
         self.waking = False
         self.journal.open(engine.checkpoint())
-        detail = self._take_crash()
+        crash = self.hardware.storage.read("crash")
+        detail = "".join([chr(byte) if 32 <= byte < 127 else " " for byte in crash]).strip()
         self._idle_signals.update(self.senses.counts)
         clear = not self.limits.check(self._idle_signals.values)
         engine.wake("exception" if detail else self.hardware.reset_cause, detail, clear)
+        if crash:
+            self._keep_records(0)  # first, so that a power cut cannot lose the cause
+            self.hardware.storage.remove("crash")

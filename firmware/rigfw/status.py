@@ -41,7 +41,7 @@ class Status:
         stage: tuple[Any, ...] = _NO_STAGE
         if engine and board.busy:
             judge = engine.judge
-            state = "waiting" if board.waking else "running" if judge.state == "done" else judge.state
+            state = "starting" if board.waking else "running" if judge.state == "done" else judge.state
             alarm, t = judge.alarm, engine.t
             if judge.index >= 0:
                 prompt = judge.stage.get("prompt") if judge.next is None and judge.state != "done" else None

@@ -1,8 +1,11 @@
 """A power cut or reset at any instant; an exception or a hang in the firmware."""
 
+import json
+
 import numpy as np
 import pytest
 
+from rigfw.status import Status
 from soilrig.store import read_log
 from tests.faults.bench import UNLOAD, Lab, hold, settle, shear, wait
 
@@ -64,6 +67,40 @@ def test_it_goes_on_by_itself_if_allowed_and_the_position_is_known(tmp_path, all
     lab.assert_whole()
     assert [event["resumed"] for event in lab.events("reset")] == [True]
     assert not lab.events("operator")
+
+
+@pytest.mark.parametrize(("allowed", "then"), [(False, "waiting"), (True, "running")])
+def test_a_board_says_what_became_of_the_test_only_once_the_reset_is_in_its_flash(tmp_path, allowed, then):
+    lab = Lab.of(tmp_path, [wait(30)], head={"resume": allowed}, absolute=True)
+    said = []
+
+    def listen(rig):
+        if rig.controller and len(said) < 100:
+            state = json.loads(b"".join(Status(rig.controller).summary()))["state"]
+            said.append((state, any(b'"event":"reset"' in data for data in rig.flash.files.values())))
+
+    def cut():
+        lab.rig.power_cut()
+        lab.rig.watchers.append(listen)
+
+    lab.at("wait", 9, cut)
+    if not allowed:
+        keep_resuming(lab)
+    lab.go()
+    lab.assert_whole()
+    assert list(dict.fromkeys(said))[:2] == [("starting", False), (then, True)]
+
+
+def test_what_was_seen_before_a_cut_is_not_shown_as_present_after_it(tmp_path):
+    lab = Lab.of(tmp_path, [wait(30)])
+    lab.at("wait", 9, lambda: lab.rig.power_cut(60))
+    keep_resuming(lab)
+    lab.go()
+    lab.assert_whole()
+    back = max(n for n, live in enumerate(lab.seen) if live.link_fault) + 1
+    states = [live.state for live in lab.seen[back:]]
+    assert set(states[: states.index("waiting")]) <= {"connecting", "starting"}
+    assert all(live.under_way for live in lab.seen[back : back + states.index("waiting")])
 
 
 def test_a_paused_test_does_not_go_on_by_itself(tmp_path):
@@ -131,6 +168,24 @@ def test_pulses_stop_within_half_a_second_and_the_cause_is_logged(tmp_path, caus
     (reset,) = lab.events("reset")
     assert reset["cause"] == cause
     assert ("ZeroDivisionError: injected" in reset["detail"]) == (cause == "exception")
+
+
+def test_an_exceptions_text_outlasts_a_cut_in_the_write_that_records_it(tmp_path):
+    lab = Lab.of(tmp_path, [wait(30)])
+
+    def cut_the_next_write(rig):
+        if rig.controller and rig.controller.waking:
+            rig.watchers.remove(cut_the_next_write)
+            rig.flash.cut = (rig.flash.writes + 1, 0.3)
+
+    lab.rig.watchers.append(cut_the_next_write)
+    lab.at("wait", 9, lambda: lab.rig.raise_in_firmware(ZeroDivisionError("injected")))
+    keep_resuming(lab)
+    lab.go()
+    lab.assert_whole(crashes=1)
+    (reset,) = lab.events("reset")
+    assert reset["cause"] == "exception" and "ZeroDivisionError: injected" in reset["detail"]
+    assert lab.rig.flash.cut is None and "crash" not in lab.rig.flash.files
 
 
 def test_a_firmware_that_keeps_failing_stops_trying(tmp_path):

@@ -10,7 +10,7 @@ ORDERS = ("pause", "resume", "skip", "stop", "answer")
 
 def under_way(status: dict[str, Any]) -> bool:
     """Whether a test has begun and not ended."""
-    return status.get("state") in ("running", "paused", "alarm", "waiting")
+    return status.get("state") in ("running", "paused", "alarm", "starting", "waiting")
 
 
 def order(client: Commands, action: str, *, now: bool = False) -> None:

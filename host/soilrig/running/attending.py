@@ -177,6 +177,6 @@ class Attendant:
             self._show(replace(self._live, link_fault=self._session.down.text))
             self._serve()
             self._session.reconnect()
-        self._show(replace(self._live, link_fault=None))
+        self._show(replace(self._live, state="connecting", link_fault=None))  # the board may have restarted
         target = self._session.target
         self._operator.tell(Text(f"Connected again, at {target}.", f"Связь восстановлена: {target}."))

@@ -18,6 +18,7 @@ STATES = {
     "running": Text("running", "идёт испытание"),
     "paused": Text("paused", "пауза"),
     "alarm": Text("alarm", "авария"),
+    "starting": Text("restarting", "перезапуск"),
     "waiting": Text("waiting after a restart", "ожидание после перезапуска"),
     "done": Text("finished", "испытание завершено"),
 }

@@ -13,7 +13,7 @@ from soilrig.reports.numbers import duration, number
 from soilrig.running import Gauge
 from soilrig.text import Text
 
-TONES = {"running": "good", "paused": "warn", "waiting": "alarm", "alarm": "alarm"}
+TONES = {"running": "good", "paused": "warn", "starting": "warn", "waiting": "alarm", "alarm": "alarm"}
 # The gauges that say most come first.
 GAUGE_ORDER = (
     "shear_force", "shear_displacement", "axial_force", "axial_displacement", "cell_pressure", "pore_pressure",
@@ -37,7 +37,7 @@ def standing(station: Station) -> tuple[str, Text]:
         return "alarm", Text("alarm", "авария")
     if station.trouble and live.under_way:
         return "alarm", Text("not logged", "нет записи")
-    if (live.prompt and live.state != "waiting") or (station.job and station.job.question):
+    if (live.prompt and live.state not in ("starting", "waiting")) or (station.job and station.job.question):
         return "ask", Text("needs you", "ждёт оператора")
     if station.working:
         return "warn", Text("set-up", "наладка")
