@@ -10,6 +10,7 @@ from tests.firmware import measures
 
 MODULI_MPA = (1, 30, 100, 1000)
 RATE_MODULI_MPA = (1, 30, 100, 300, 1000)
+FIRM_MPA = RATE_MODULI_MPA[1:]  # at 10 Hz the ram cannot keep up with 1 MPa, consolidated in two minutes
 SEEDS = range(1, 10)  # more runs, through the start and the yield, where the error is greatest and varies most
 EARLY_STRAIN = 0.012
 RATES_MM_PER_MIN = (0.005, 0.05, 0.5, 1.5, 5)
@@ -33,6 +34,11 @@ def _run(e_mpa: float, rate: float, **more: float) -> measures.RateErrors:
     return errors
 
 
+def _worse_rig(what: str, rate: float, moduli: tuple[int, ...], **flaw: float) -> Figure:
+    worst = max(_run(e, rate, strain=EARLY_STRAIN, seed=s, **flaw).local for e in moduli for s in SEEDS)
+    return Figure(what, f"{100 * worst:.2f} %", "", None, "simulator")
+
+
 def _rates() -> list[Figure]:
     mean, local = [], {}
     for e, rate in product(RATE_MODULI_MPA, RATES_MM_PER_MIN):
@@ -40,20 +46,18 @@ def _rates() -> list[Figure]:
         mean.append(whole.mean)
         local[e, rate] = max(whole.local, *(_run(e, rate, strain=EARLY_STRAIN, seed=seed).local for seed in SEEDS))
     usual = max(error for (_, rate), error in local.items() if rate < 5)
-    misled = max(
-        _run(e, 1.5, strain=EARLY_STRAIN, seed=s, overstated=1.5).local for e in RATE_MODULI_MPA for s in SEEDS
-    )
     return [
         _share("mean rate, 0.005 to 5 mm/min, 1 MPa to 1 GPa", max(mean), 0.001),
         _share("rate over any 0.2 mm, 0.005 to 1.5 mm/min, 1 MPa to 1 GPa", usual, 0.01),
         *(_share(f"the same at 5 mm/min, E = {e} MPa", local[e, 5], 0.01) for e in RATE_MODULI_MPA),
-        Figure(
+        _worse_rig(
             "the same at 1.5 mm/min, with the frame's stiffness overstated by half",
-            f"{100 * misled:.2f} %",
-            "",
-            None,
-            "simulator",
+            1.5,
+            RATE_MODULI_MPA,
+            overstated=1.5,
         ),
+        _worse_rig("the same at 1.5 mm/min, 30 MPa to 1 GPa, with the load cell at 10 Hz", 1.5, FIRM_MPA, load_hz=10),
+        _worse_rig("the same at 5 mm/min, 30 MPa to 1 GPa, with the load cell at 10 Hz", 5, FIRM_MPA, load_hz=10),
     ]
 
 

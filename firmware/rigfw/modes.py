@@ -33,7 +33,9 @@ class AtRate(Mode):
     def __init__(self, axis: str, drive: Drive, judge: Judge, stage_t: int) -> None:
         super().__init__(axis, drive, judge)
         self._signal: str = judge.stage["axes"][axis]["signal"]
-        self._loop = Pace(drive, self._rate) if self._rate else Track(drive, drive.config["speed"])
+        rows = judge.programme.head["specimen"].get("compliance") if axis == "axial" else None
+        compliance = (rows[-1][1] - rows[0][1]) / (rows[-1][0] - rows[0][0]) if rows else 0.0
+        self._loop = Pace(drive, self._rate, compliance) if self._rate else Track(drive, drive.config["speed"])
         self.sensor = judge.signals.names.index(self._loop.sensor)
         self._target = judge.signals.values[self._signal]
         self._t = stage_t

@@ -96,13 +96,17 @@ class Pace(Loop):
     What is lost in getting under way is made up slowly, since catching up would be an error of rate too.
     """
 
-    def __init__(self, drive: Drive, rate: int) -> None:
+    def __init__(self, drive: Drive, rate: int, compliance: float = 0.0) -> None:
+        """`compliance` is what has been taken off the gauge's value for each unit of load, to give the length."""
         super().__init__(drive, drive.config["gauge"], drive.config["speed"])
         self._sign = -1 if rate < 0 else 1  # everything below is counted in the rate's direction
         self._rate = abs(rate) / 60
         self._load: str = drive.config["load"]
         self._age_ms = int(age_ms(drive.sensors[self.sensor]))
         self._load_age_ms = int(age_ms(drive.sensors[self._load]))
+        slower = drive.sensors[self._load].get("period_ms", 0) > self.period_ms
+        self._stale_part = min(1.0, compliance / drive.stiffest) if slower else 0.0  # of the frame's bending
+        self._loaded: tuple[int, int] | None = None  # the last load, and the motor's position when it was true
         self._lag_ms = int(self._lag_s * 1000)
         self._delay_s = (self._age_ms + self._lag_ms) / 1000
         self._blind = self._rate * self._delay_s  # how far it goes before it can react
@@ -121,7 +125,8 @@ class Pace(Loop):
         late = dt_ms > self._late_ms
         if tick_ms != self._tick_ms:
             self._tick_ms, self._late_ms = tick_ms, int(2 * max(tick_ms, self.period_ms))
-            self._tau_s = max(TAU * self._delay_s + max(tick_ms, self.period_ms) / 750, CALM * grain / self._rate)
+            wait_s = max(tick_ms, self.period_ms) / 750 + self._stale_part * self._load_age_ms / 1000
+            self._tau_s = max(TAU * self._delay_s + wait_s, CALM * grain / self._rate)
         position, length = sign * drive.follow(values[drive.motor]), sign * length
         if self._last is None:
             self._last, self._seen, dt_ms, late = position, (position, length), 0, False
@@ -134,12 +139,18 @@ class Pace(Loop):
         if self._skipped:
             return
         unseen, seen = self._moves.within(self._age_ms), self._seen
+        error *= sign
+        if self._stale_part:
+            # The length is corrected with an old load, so part of the travel since then passes for the specimen's.
+            # Left in, that feeds back, and a stiff specimen surges. It is counted as not yet seen instead.
+            stale = int(self._stale_part * (position - unseen - self._loaded_at(position, values[self._load])))
+            unseen, length, error = unseen + stale, length - stale, error + stale
         self._seen = (position - unseen, length)
         observer.update((position - unseen - seen[0]) / grain, (length - seen[1]) / grain, self._grains_per_ms * dt_ms)
         starting = self._first is not None and self._start(self._first, position, length, values[self._load])
         drive.share = share = observer.share
         coming = share * (unseen + self._orders.within(self._lag_ms))
-        behind = sign * error - observer.offset * grain + self._blind - coming
+        behind = error - observer.offset * grain + self._blind - coming
         if starting:
             self._owed = max(0, min(behind, MOST_OWED * grain + START_DELAYS * self._blind))
         elif self._owed > 0:
@@ -151,6 +162,13 @@ class Pace(Loop):
             speed *= HURRY
         self.speed = 0.0 if speed < 0 else sign * min(speed, self.most)
 
+    def _loaded_at(self, position: int, load: int) -> int:
+        """The motor's position when this load was true. A value that has just come is younger than the mean."""
+        if self._loaded is None or load != self._loaded[0]:
+            younger_ms = int(self.drive.sensors[self._load]["period_ms"] - self.period_ms) // 2
+            self._loaded = (load, position - self._moves.within(self._load_age_ms - younger_ms))
+        return self._loaded[1]
+
     def _start(self, first: "tuple[int, int, int]", position: int, length: int, load: int) -> bool:
         """The load cell tells how much the frame takes up, long before the gauge can. Says if it is still needed."""
         observer, grain = self._observer, self._grain
@@ -160,7 +178,8 @@ class Pace(Loop):
             return False
         bent = self._sign * (load - first[2]) * self.drive.stiffest
         if bent > grain / 4:
-            moved = position - self._moves.within(self._load_age_ms) - first[0] + SLOP * grain
+            then = self._loaded[1] if self._loaded else position - self._moves.within(self._load_age_ms)
+            moved = then - first[0] + SLOP * grain
             share = max(LEAST_FIRST_SHARE, 1 - bent / max(moved, bent))
             observer.share += (share - observer.share) * min(1, 1 - gone)
         return True

@@ -38,9 +38,10 @@ class RateErrors:
     cell: float  # the cell pressure's, in kPa
 
 
-def rate_errors(e_mpa, mm_per_min, strain=0.15, longest_tick_ms=None, seed=0, overstated=1):
+def rate_errors(e_mpa, mm_per_min, strain=0.15, longest_tick_ms=None, seed=0, overstated=1, load_hz=80):
     """`overstated`: the board file gives the frame as so many times stiffer than it is."""
     bench = soil_bench(e_mpa)
+    bench.rig.config["sensors"]["axial_force"]["period_ms"] = 1000 / load_hz
     bench.rig.config["axes"]["axial"]["stiffness"] *= overstated
     programme = p.programme(bench.rig, p.shear(mm_per_min, strain), settle_s=120)
     columns = ["shortening", "mobilised", "cell_pressure"]

@@ -45,6 +45,13 @@ def test_a_frame_that_is_softer_than_its_board_file_says_is_measured():
     assert measures.rate_errors(100, 1.5, strain=0.008, overstated=1.5).local <= 0.01
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("mm_per_min", "most"), [(0.5, 0.01), (1.5, 0.02), (5, 0.05)])
+def test_a_slow_load_cell_does_not_make_a_stiff_specimen_surge(mm_per_min, most, seed):
+    """At 10 Hz, the load that corrects the gauge for the frame's compliance is a third of a second old."""
+    assert measures.rate_errors(1000, mm_per_min, strain=0.007, seed=seed, load_hz=10).local <= most
+
+
 def test_a_specimen_is_unloaded_at_the_rate_asked():
     bench = p.bench(e_mpa=10, c_mpa=0.1)
     mode = {"mode": "rate", "signal": "shortening", "rate": -500_000}
