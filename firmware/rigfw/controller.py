@@ -137,8 +137,7 @@ class Controller:
         data.save(storage, DOCUMENTS["programme"])
         described = {"version": 1, "test": test, "id": programme.head["id"], "channels": self.channels}
         storage.replace("test.json", json.dumps(described).encode())
-        if storage.read("crash"):
-            storage.remove("crash")
+        storage.remove("crash")
         self.test = described
         self.engine = engine = Engine(self.config, programme, self.channels, self.senses)
         engine.judge.valves.update(self.valves)

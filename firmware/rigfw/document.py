@@ -5,7 +5,6 @@ from binascii import crc32
 from rigfw.hal import Storage
 
 _PIECE = 1024
-_PIECES_A_WRITE = 4
 
 
 class Document:
@@ -36,11 +35,7 @@ class Document:
             data = data[room:]
 
     def save(self, storage: Storage, name: str) -> None:
-        """A power cut may leave only a first part of it."""
-        span = _PIECES_A_WRITE * _PIECE
-        storage.replace(name, self[0:span])
-        for at in range(span, self._size, span):
-            storage.append(name, self[at : at + span])
+        storage.replace(name, *[self._piece(at // _PIECE) for at in range(0, self._size, _PIECE)])
         self._storage, self._name, self._pieces = storage, name, {}
 
     def __len__(self) -> int:

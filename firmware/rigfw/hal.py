@@ -72,6 +72,7 @@ class Storage:
         raise NotImplementedError
 
     def remove(self, name: str) -> None:
+        """Does nothing for a file that is not there."""
         raise NotImplementedError
 
     def free(self) -> int:

@@ -66,7 +66,7 @@ class Files(hal.Storage):
         self.files[name] = b"".join(pieces)
 
     def remove(self, name):
-        del self.files[name]
+        self.files.pop(name, None)
 
     def free(self):
         return 1_000_000
