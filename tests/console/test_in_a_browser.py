@@ -1,6 +1,7 @@
 """The console as a technician uses it. The server is a process, and its rig is on a socket of the test's own."""
 
 import io
+import json
 import re
 import time
 import tomllib
@@ -10,6 +11,7 @@ import pytest
 from PIL import Image
 
 from benchmarks._browser import serving
+from rigfw.senses import Senses
 from soilrig.commissioning.dummy import dummy_rig
 from soilrig.processing import process
 from soilrig.store import Log
@@ -166,6 +168,29 @@ def test_a_test_outlives_the_server_and_obeys_the_page(tmp_path, visit):
         assert log.outcome == "stopped"
         numbers = [entry.seq for entry in log.entries() if entry.seq]
         assert numbers == list(range(1, len(numbers) + 1))
+
+
+def test_a_restarting_rig_asks_nothing_of_the_operator(tmp_path, visit, monkeypatch):
+    path, rig = sheet_and_rig(tmp_path, pace=20)
+    path.write_text(path.read_text("utf-8").replace('"UU"', '"CU"').replace('pressure_time = "4 s"', ""), "utf-8")
+    del rig.config["valves"]["drain"]  # so the operator is asked to work the tap
+    rig.flash.files["rig.json"] = json.dumps(rig.config).encode()
+    with on_socket(rig) as address, serving(tmp_path, tmp_path / ".home", "--rig", address) as served:
+        page = visit(served.url)
+        go(page, "/test/plan?name=uu.toml")
+        press(page, "Start the series")
+        ready(page, "/rig/")
+        press(page, "Begin")
+        expect(page.get_by_role("button", name="Done", exact=True)).to_be_visible()
+        go(page, "/")
+        card = page.locator("[data-rig=cell-1]")
+        expect(card.locator("[data-prompt]")).to_be_visible()
+        with monkeypatch.context() as sensors:
+            sensors.setattr(Senses, "ready", lambda _: False)
+            rig.raise_in_firmware(ZeroDivisionError("injected"))
+            expect(card.locator(".badge")).to_have_text("Restarting")
+            expect(card.locator("[data-prompt]")).to_have_count(0)
+        expect(card).to_contain_text("The board has restarted, and the test waits.")
 
 
 def test_jog_tare_and_calibrate(tmp_path, visit):

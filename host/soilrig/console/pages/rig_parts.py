@@ -155,7 +155,7 @@ def calls(page: Page, watch: Watch, station: Station, to_setup: bool = True) -> 
                     link_button(page.t("Set-up", "Наладка"), f"/rig/{station.key}/setup", "tune")
                 text = page.t("Resume", "Продолжить") if live.under_way else page.t("Clear", "Сбросить")
                 button(text, give("resume"), "play_arrow", "primary")
-        elif live.prompt and not (live.under_way and station.working):
+        elif live.prompt and live.state != "starting" and not (live.under_way and station.working):
             with note(page.say(live.prompt), "ask").props("data-prompt"):
                 if live.under_way:
                     button(page.t("Done", "Выполнено"), give("answer"), "check", "primary")

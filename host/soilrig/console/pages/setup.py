@@ -44,11 +44,8 @@ def setup(page: Page, station: Station) -> None:
 
         def look() -> tuple[RigInfo | None, bool, bool]:
             live, ready = station.live, station.connected and not station.working
-            return (
-                station.info,
-                ready and live.state not in ("running", "paused", "starting"),
-                ready and not live.under_way,
-            )
+            may_jog = ready and live.state not in ("running", "paused", "starting")
+            return station.info, may_jog, ready and not live.under_way
 
         def draw(seen: tuple[RigInfo | None, bool, bool]) -> None:
             rig, may_jog, idle = seen
