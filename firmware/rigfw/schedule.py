@@ -13,7 +13,7 @@ class Schedule:
         self._at: list[int] = sorted(read.get("at", ()))
         self._every: int = min([read["every"]] + [rule.interval() for rule in rules if rule.interval()])
         self._change: list[list[Any]] = [[name, by, 0] for name, by in read.get("change", {}).items()]
-        self._wishes = [rule.wants for rule in rules]
+        self._wishes = [rule.wants for rule in rules if type(rule).wants is not Criterion.wants]
         self._settle_ms = settle_ms
         self._last = self._next = 0
         self.extra_ms: int = read.get("extra", 0)

@@ -1,7 +1,6 @@
 """The rig's sensors and step counters as one list of counts, with spikes taken out and faults named."""
 
 from rigfw.hal import Hardware, Sensor
-from soilcore.criteria import median
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -76,7 +75,9 @@ class Input:
             self._seen += len(batch)
             if self._seen < 3:
                 return
-        self.value = median(oldest, older, old)
+        if oldest > older:  # the median, written out to save a call on every sensor
+            oldest, older = older, oldest
+        self.value = oldest if old < oldest else older if old > older else old
 
     def shift(self, by: int) -> None:
         self.offset += by

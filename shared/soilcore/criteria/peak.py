@@ -39,7 +39,8 @@ class Rule(Criterion):
         return self._run == 2
 
     def wants(self, t: int, values: "dict[str, int]") -> bool:
-        return self._run < 2 and self._dropped(values[self._signal], values.get(self._along, 0))
+        value = values[self._signal]  # asked on every tick, so the usual answer comes first
+        return value <= self._level and self._run < 2 and self._dropped(value, values.get(self._along, 0))
 
     def evidence(self) -> "dict[str, Any]":
         return {"signal": self._signal, "value": self._value, "needs": self._level, "peak": self._peak}

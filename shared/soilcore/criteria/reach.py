@@ -26,7 +26,8 @@ class Rule(Criterion):
         return self._run == 2
 
     def wants(self, t: int, values: "dict[str, int]") -> bool:
-        return self._run < 2 and self._there(values[self._signal])
+        value = values[self._signal]  # asked on every tick, so _there() is written out
+        return (value >= self._level if self._rising else value <= self._level) and self._run < 2
 
     def gap(self) -> None:
         self._run = 0
