@@ -34,7 +34,7 @@ class Engine:
         self.last: list[list[int | None]] = []  # the counts of the last two readings
         self._config = config
         self._senses = senses
-        self._drives = {axis: Drive(axis, config) for axis in config["axes"]}
+        self._drives = {axis: Drive(axis, config, senses.inputs) for axis in config["axes"]}
         self._modes: list[modes.Mode] = []
         self._pumps = [axis for axis, drive in self._drives.items() if drive.fluid]
         self._put_off: tuple[modes.Mode, ...] = ()
@@ -271,7 +271,7 @@ class Engine:
         self._keep(None)
         if afresh:
             self._guard = Guard(config, judge.programme.head, judge.signals)
-            self._drives = {axis: Drive(axis, config) for axis in config["axes"]}
+            self._drives = {axis: Drive(axis, config, self._senses.inputs) for axis in config["axes"]}
         self._modes = [
             modes.make(a, self._drives[a], judge, stage_t, self.speeds) for a in sorted(judge.stage.get("axes", ()))
         ]

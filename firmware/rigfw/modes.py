@@ -33,23 +33,27 @@ class AtRate(Mode):
     def __init__(self, axis: str, drive: Drive, judge: Judge, stage_t: int) -> None:
         super().__init__(axis, drive, judge)
         self._signal: str = judge.stage["axes"][axis]["signal"]
-        rows = judge.programme.head["specimen"].get("compliance") if axis == "axial" else None
+        rows = judge.programme.head["specimen"].get("compliance") if self._signal == "shortening" else None
         compliance = (rows[-1][1] - rows[0][1]) / (rows[-1][0] - rows[0][0]) if rows else 0.0
-        self._loop = Pace(drive, self._rate, compliance) if self._rate else Track(drive, drive.config["speed"])
+        speed = drive.config["speed"]
+        self._loop = Pace(drive, self._rate, compliance, judge.signals) if self._rate else Track(drive, speed)
         self.sensor = judge.signals.names.index(self._loop.sensor)
         self._target = judge.signals.values[self._signal]
         self._t = stage_t
         self._carry = 0
+        self._per_ms = divmod(self._rate, 60_000)
+        self._update = self._loop.update
 
     def update(self, stage_t: int, tick_ms: int) -> None:
         dt_ms, self._t = stage_t - self._t, stage_t
-        self._carry += self._rate % 60_000 * dt_ms
-        self._target += self._rate // 60_000 * dt_ms + self._carry // 60_000
-        self._carry %= 60_000
-        values = self._signals.values
+        whole, part = self._per_ms
+        carry = self._carry + part * dt_ms
+        self._target = target = self._target + whole * dt_ms + carry // 60_000
+        self._carry = carry % 60_000
+        values, loop = self._signals.values, self._loop
         length = values[self._signal]
-        self._loop.update(self._target - length, length, values, self.waited_ms, tick_ms)
-        self.speed, self.settled = self._loop.speed, self._loop.settled
+        self._update(target - length, length, values, self.waited_ms, tick_ms)
+        self.speed, self.settled = loop.speed, loop.settled
 
 
 class Held(Mode):

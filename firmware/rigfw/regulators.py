@@ -8,6 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from rigfw.senses import Input
+
 # These shape the loops, and are pure numbers: none depends on the rig or on the specimen.
 QUIET = 6  # standard deviations: a smaller change of a sensor teaches nothing
 DAMPING = 3  # an integrator with a delay does not overshoot if its time constant is e delays or more
@@ -35,9 +37,10 @@ def engage(before: int, position: int, backlash: int) -> int:
 class Drive:
     """What is known of one axis. It outlasts a stage, so the next one starts with the stiffness learnt so far."""
 
-    def __init__(self, name: str, config: "dict[str, Any]") -> None:
+    def __init__(self, name: str, config: "dict[str, Any]", inputs: "dict[str, Input] | None" = None) -> None:
         self.config: dict[str, Any] = config["axes"][name]
         self.sensors: dict[str, Any] = config["sensors"]
+        self.inputs = inputs or {}
         self.motor = name + "_motor"
         self.stiffest = 1 / self.config["stiffness"]  # travel per unit of load
         self.yielding = self.elastic = self.stiffest

@@ -1,44 +1,60 @@
 """The rate regulator where it is hardest pressed, against the simulated specimen's true state."""
 
-from random import Random
-
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from rigfw.pacing import Observer, Pace, Trail
+from rigfw import observing, pacing
+from rigfw.pacing import Pace
 from rigfw.regulators import Drive
+from rigfw.senses import Input
 from soilrig.sim import parts
 from tests.firmware import measures
 from tests.firmware import programmes as p
-
-
-@given(st.integers(1, 400), st.integers(1, 400), st.lists(st.integers(-1000, 1000), max_size=60))
-def test_a_trail_gives_the_travel_of_the_last_milliseconds(dt_ms, span_ms, speeds):
-    trail = Trail(span_ms)
-    for speed in speeds:
-        trail.add(dt_ms, speed * dt_ms)
-    assert trail.within(span_ms) == np.repeat(speeds, dt_ms)[-span_ms:].sum()
-
-
-@pytest.mark.parametrize(("before", "after"), [(0.2, 0.6), (0.7, 0.9), (0.9, 1.3)])
-def test_the_share_is_found_through_noise_and_found_again_after_a_yield(before, after):
-    random, observer, noise = Random(1), Observer(1.0), 0.0
-    for share in (before, after):
-        found = []
-        for _ in range(200):
-            last, noise = noise, random.gauss(0, 1.4)
-            observer.update(5 / share, 5 + noise - last, 5)
-            found.append(observer.share)
-        assert np.mean(found[10:30]) == pytest.approx(share, rel=0.05)
-        assert np.mean(found[30:]) == pytest.approx(share, rel=0.01)
 
 
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("e_mpa", [100, 1000])
 def test_a_stiff_specimen_starts_and_yields_at_the_standards_fastest_rate(e_mpa, seed):
     assert measures.rate_errors(e_mpa, 1.5, strain=0.008, seed=seed).local <= 0.01
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("e_mpa", [1, 30, 100])
+def test_a_soil_starts_and_yields_at_5_mm_a_minute(e_mpa, seed):
+    assert measures.rate_errors(e_mpa, 5, strain=0.008, seed=seed).local <= 0.01
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("mm_per_min", [0.2, 0.9])
+def test_single_steps_at_a_slow_rate_are_not_taken_for_yielding(mm_per_min, seed):
+    assert measures.rate_errors(1000, mm_per_min, strain=0.007, seed=seed).local <= 0.01
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sudden_yield_does_not_set_the_motor_hunting(seed):
+    """At 15 mm/min the motor stops dead at the yield. If it then races, it stops again and again."""
+    bench = measures.soil_bench(1000)
+    t, _, length = measures.trace(bench, p.programme(bench.rig, p.shear(15, 0.02)), "shear", ["shortening"], seed=seed)
+    times = np.interp(np.arange(400_000, 1_400_000, 100_000), length - length[0], t)
+    assert 0.1 * 60 / np.diff(times) == pytest.approx(15, rel=0.1)
+
+
+@pytest.mark.parametrize("load_hz", [10, 80])
+@pytest.mark.parametrize("count", [0, 1 << 22])
+def test_one_spike_of_the_load_cell_does_not_make_a_stiff_specimen_surge(count, load_hz, monkeypatch):
+    """The regulator looks past the median, so it has to reject spikes by itself."""
+    take, spiked = Input._take, []
+
+    def spike_at_300_newtons(self, sample):
+        if not spiked and sample > 300 * 430 and self.index == cell:
+            spiked.append(sample)
+            sample = count
+        take(self, sample)
+
+    cell = sorted(measures.soil_bench(1000).rig.config["sensors"]).index("axial_force")
+    monkeypatch.setattr(Input, "_take", spike_at_300_newtons)
+    assert measures.rate_errors(1000, 5, strain=0.007, load_hz=load_hz).local <= 0.05
+    assert spiked
 
 
 def test_a_frame_that_is_softer_than_its_board_file_says_is_measured():
@@ -96,3 +112,8 @@ def test_the_stale_value_after_a_flash_write_does_not_jolt_the_motor():
         pace.update(25 * t_ms - seen, seen, {"axial_motor": round(motor), "axial_force": 0}, dt_ms, 20)
         speeds.append(pace.speed)
     assert speeds[290:] == pytest.approx([25_000 / 0.8] * 61, rel=0.02)
+
+
+@pytest.mark.parametrize("name", ["Observer", "Trail", "age_ms"])
+def test_what_programs_import_from_pacing_is_there(name):
+    assert getattr(pacing, name) is getattr(observing, name)

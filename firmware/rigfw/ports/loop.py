@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from rigfw.drivers import Part
 
 _BUSY_MODULES = {
-    "rigfw.": "senses safety engine regulators pacing modes link journal drivers.ramp drivers.stepper",
+    "rigfw.": "senses safety engine regulators observing pacing modes link journal drivers.ramp drivers.stepper",
     "soilcore.": "signals wire",
 }
 _WATCHDOG_MS = const(6000)  # starting the longest programme takes 2 s, and longer on slow flash
 _DRAIN_MS = const(100)
-_BUSY_PERCENT = const(31)  # of a tick: past it, what can wait does, so that the last step ends within 40 %
+_BUSY_PERCENT = const(33)  # of a tick: past it, what can wait does, so that the last step ends within 40 %
 _LEAST_PUMPS = const(4)  # even after a tick that overran, so that `stop` always gets through
 
 
