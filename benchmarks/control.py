@@ -3,6 +3,7 @@
 import tempfile
 from itertools import product
 from pathlib import Path
+from statistics import median
 
 import soilrig
 from benchmarks.figure import Figure
@@ -12,6 +13,7 @@ MODULI_MPA = (1, 30, 100, 1000)
 RATE_MODULI_MPA = (1, 30, 100, 300, 1000)
 FIRM_MPA = RATE_MODULI_MPA[1:]  # at 10 Hz the ram cannot keep up with 1 MPa, consolidated in two minutes
 SEEDS = range(1, 10)  # more runs, through the start and the yield, where the error is greatest and varies most
+FRESH_SEEDS = range(1000, 1050)  # keep them out of any tuning
 EARLY_STRAIN = 0.012
 RATES_MM_PER_MIN = (0.005, 0.05, 0.5, 1.5, 5)
 TICK_MM = 0.0004  # a slow shear takes days of the board's ticks, so they are stretched up to this travel
@@ -39,6 +41,14 @@ def _worse_rig(what: str, rate: float, moduli: tuple[int, ...], **flaw: float) -
     return Figure(what, f"{100 * worst:.2f} %", "", None, "simulator")
 
 
+def _odds(e_mpa: int) -> Figure:
+    """Near the target, whether ten seeds hold it is partly luck."""
+    errors = [_run(e_mpa, 5, strain=EARLY_STRAIN, seed=seed).local for seed in FRESH_SEEDS]
+    what = f"the same on {len(errors)} other seeds, E = {e_mpa} MPa: median, worst, and runs over 1 %"
+    found = f"{100 * median(errors):.2f} %; {100 * max(errors):.2f} %; {sum(error > 0.01 for error in errors)}"
+    return Figure(what, found, "", None, "simulator")
+
+
 def _rates() -> list[Figure]:
     mean, local = [], {}
     for e, rate in product(RATE_MODULI_MPA, RATES_MM_PER_MIN):
@@ -50,6 +60,7 @@ def _rates() -> list[Figure]:
         _share("mean rate, 0.005 to 5 mm/min, 1 MPa to 1 GPa", max(mean), 0.001),
         _share("rate over any 0.2 mm, 0.005 to 1.5 mm/min, 1 MPa to 1 GPa", usual, 0.01),
         *(_share(f"the same at 5 mm/min, E = {e} MPa", local[e, 5], 0.01) for e in RATE_MODULI_MPA),
+        *(_odds(e) for e in RATE_MODULI_MPA if e >= 100),
         _worse_rig(
             "the same at 1.5 mm/min, with the frame's stiffness overstated by half",
             1.5,

@@ -10,13 +10,13 @@ if TYPE_CHECKING:
     from soilcore.signals import Signals
 
 # None of these depends on the rig or the specimen. A grain is the observer's unit of length.
-FIRST_SHARE = 0.82  # until something is measured
+FIRST_SHARE = 0.86  # until something is measured
 LEAST_FIRST_SHARE = 0.29  # while only the load cell can tell
-START = 14  # grains, over which the gauge takes over from the load cell
-SLOP = 0.8  # grains of travel that the load cell may not have seen yet
-HINDSIGHT = 0.62  # a correction of the first share also applies to this much of the travel so far...
+START = 19  # grains, over which the gauge takes over from the load cell
+SLOP = 0.5  # grains of travel that the load cell may not have seen yet
+HINDSIGHT = 0.35  # a correction of the first share also applies to this much of the travel so far...
 MOST_HINDSIGHT = 20  # ...up to so many grains
-LASTING = 0.06  # of a rise in the share that one value of the load shows
+LASTING = 0.064  # of a rise in the share that one value of the load shows
 KEENNESS = 5  # the observer's, when it has to find a yield by itself
 FALL = 0.97  # the share falls to no less of itself at a value: one that is too low would make the motor race
 CALM = 2  # grains: an error is closed in no less travel, so that noise cannot stop the motor
@@ -190,5 +190,6 @@ class Pace(Loop):
             change = (max(LEAST_FIRST_SHARE, 1 - bent / max(moved, bent)) - self._told) * min(1, 2 - 2 * gone)
             self._told += change
             observer.share = max(LEAST_SHARE, observer.share + change)
-            observer.offset += HINDSIGHT * change * min((self._seen[0] - first[0]) / grain, MOST_HINDSIGHT)
+            hindsight = 2 * HINDSIGHT if self._younger_ms else HINDSIGHT  # a slow load cell has shown less of it
+            observer.offset += hindsight * change * min((self._seen[0] - first[0]) / grain, MOST_HINDSIGHT)
         return True
