@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from rigfw.status import Status
+from soilrig.running.live import describe
 from soilrig.store import read_log
 from tests.faults.bench import UNLOAD, Lab, hold, settle, shear, wait
 
@@ -101,6 +102,27 @@ def test_what_was_seen_before_a_cut_is_not_shown_as_present_after_it(tmp_path):
     states = [live.state for live in lab.seen[back:]]
     assert set(states[: states.index("waiting")]) <= {"connecting", "starting"}
     assert all(live.under_way for live in lab.seen[back : back + states.index("waiting")])
+
+
+def test_a_restarting_rig_shows_no_gauge_as_zero(tmp_path):
+    """A zero would tell the operator that the specimen has been unloaded."""
+    lab = Lab.of(tmp_path, [wait(30)])
+    shown = []
+
+    def listen(rig):
+        if rig.controller and rig.controller.waking:
+            board = Status(rig.controller)
+            status = json.loads(b"".join(board.summary())) | json.loads(b"".join(board.live()))
+            shown.extend(gauge.value for gauge in describe("sim", status, None, None).gauges)
+
+    def cut():
+        lab.rig.power_cut()
+        lab.rig.watchers.append(listen)
+
+    lab.at("wait", 9, cut)
+    keep_resuming(lab)
+    lab.go()
+    assert set(shown) == {None}
 
 
 def test_a_paused_test_does_not_go_on_by_itself(tmp_path):

@@ -37,7 +37,7 @@ _DERIVED = {"axial_strain": "axial_displacement", "axial_stress": "axial_force",
 class Gauge:
     name: str
     label: Text
-    value: float | None  # None while the sensor has a fault
+    value: float | None  # None while the sensor has a fault, or the board is restarting
     unit: Text
     decimals: int
 
@@ -113,6 +113,8 @@ def _rules(stage: dict[str, Any]) -> list[dict[str, Any]]:
 
 def _gauges(status: dict[str, Any]) -> list[Gauge]:
     values, counts, faults = (status.get(key) or {} for key in ("values", "counts", "faults"))
+    if status.get("state") == "starting":
+        values = {}  # the board has not worked them out yet
     gauges = []
     for name in [*counts, *(_DERIVED if under_way(status) else ())]:
         sensor = _DERIVED.get(name, name)
